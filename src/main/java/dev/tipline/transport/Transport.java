@@ -1,0 +1,35 @@
+package dev.tipline.transport;
+
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.ServerChannel;
+import io.netty.channel.epoll.*;
+import io.netty.channel.kqueue.*;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.function.Supplier;
+
+/** The operating system's own way to wait for sockets where Netty has one, and NIO elsewhere. */
+public record Transport(
+        String name, IoHandlerFactory handlers, Supplier<ServerChannel> listeners, Supplier<SocketChannel> sockets) {
+
+    public static Transport best() {
+        if (Epoll.isAvailable()) {
+            return new Transport(
+                    "epoll", EpollIoHandler.newFactory(), EpollServerSocketChannel::new, EpollSocketChannel::new);
+        }
+        if (KQueue.isAvailable()) {
+            return new Transport(
+                    "kqueue", KQueueIoHandler.newFactory(), KQueueServerSocketChannel::new, KQueueSocketChannel::new);
+        }
+        return new Transport("nio", NioIoHandler.newFactory(), NioServerSocketChannel::new, NioSocketChannel::new);
+    }
+
+    public EventLoopGroup newGroup(int threads) {
+        return new MultiThreadIoEventLoopGroup(threads, new DefaultThreadFactory("tipline-loop"), handlers);
+    }
+}
