@@ -1,0 +1,32 @@
+package dev.tipline.cluster;
+
+import dev.tipline.resp.Decimal;
+import java.net.InetSocketAddress;
+import java.util.Optional;
+
+/** A host name or IP address, and a port. It is resolved only when a connection is made. */
+public record Address(String host, int port) {
+
+    /** Reads {@code host:port}, with an IPv6 address in brackets or, as Redis writes it, bare. The host may be empty. */
+    public static Optional<Address> parse(String text) {
+        int colon = text.lastIndexOf(':');
+        long port = colon < 0 ? -1 : Decimal.parse(text.substring(colon + 1));
+        if (port < 0 || port > 65535) {
+            return Optional.empty();
+        }
+        return Optional.of(new Address(withoutBrackets(text.substring(0, colon)), (int) port));
+    }
+
+    public static Address of(InetSocketAddress socket) {
+        return new Address(io.netty.util.NetUtil.toAddressString(socket.getAddress()), socket.getPort());
+    }
+
+    static String withoutBrackets(String host) {
+        return host.startsWith("[") && host.endsWith("]") ? host.substring(1, host.length() - 1) : host;
+    }
+
+    @Override
+    public String toString() {
+        return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+    }
+}

@@ -1,0 +1,62 @@
+package dev.tipline.cluster;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Gives each address its one {@link Node}. Thread-safe. */
+public final class NodeDirectory {
+    private static final long GRACE = SECONDS.toNanos(30);
+
+    private final AddressMap addressMap;
+    private final Map<Address, Node> nodes = new ConcurrentHashMap<>();
+    private final Map<Node, Long> absentSince = new HashMap<>();
+    private final BitSet indexes = new BitSet();
+
+    public NodeDirectory(AddressMap addressMap) {
+        this.addressMap = addressMap;
+    }
+
+    /**
+     * The node at an address that another one announced.
+     *
+     * @param announcer where that other node was reached; an empty host stands for its host
+     */
+    public Node announced(Address announced, Address announcer) {
+        Address address = addressMap.reachable(
+                announced.host().isEmpty() ? new Address(announcer.host(), announced.port()) : announced);
+        Node known = nodes.get(address);
+        return known != null ? known : add(address);
+    }
+
+    private synchronized Node add(Address address) {
+        return nodes.computeIfAbsent(address, absent -> {
+            int index = indexes.nextClearBit(0);
+            indexes.set(index);
+            return new Node(address, index);
+        });
+    }
+
+    /** Retires the nodes that have been missing from the topology for a while. */
+    public synchronized void retireAbsent(Topology topology, long now) {
+        for (Node node : List.copyOf(nodes.values())) {
+            if (topology.member(node) != null) {
+                absentSince.remove(node);
+            } else if (now - absentSince.computeIfAbsent(node, absent -> now) > GRACE) {
+                absentSince.remove(node);
+                nodes.remove(node.address());
+                indexes.clear(node.index());
+                node.retire();
+            }
+        }
+    }
+
+    /** Those that have not been retired. */
+    public List<Node> nodes() {
+        return List.copyOf(nodes.values());
+    }
+}

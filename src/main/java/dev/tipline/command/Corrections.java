@@ -1,0 +1,32 @@
+package dev.tipline.command;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+import org.yaml.snakeyaml.LoaderOptions;
+import org.yaml.snakeyaml.Yaml;
+import org.yaml.snakeyaml.constructor.SafeConstructor;
+
+/** The built-in corrections, from {@code corrections.yml}. */
+record Corrections(List<CommandOverride> beforeRedis7, List<CommandOverride> always) {
+    static final Corrections BUILT_IN = load();
+
+    private static Corrections load() {
+        try (InputStream in = requireNonNull(Corrections.class.getResourceAsStream("corrections.yml"))) {
+            Map<String, List<Map<?, ?>>> file = new Yaml(new SafeConstructor(new LoaderOptions())).load(in);
+            return new Corrections(section(file, "before-redis-7"), section(file, "always"));
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        }
+    }
+
+    private static List<CommandOverride> section(Map<String, List<Map<?, ?>>> file, String name) {
+        return requireNonNull(file.get(name)).stream()
+                .map(OverrideParser::parse)
+                .toList();
+    }
+}

@@ -1,0 +1,173 @@
+package dev.tipline.discovery;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.tipline.cluster.Address;
+import dev.tipline.cluster.Node;
+import dev.tipline.cluster.NodeDirectory;
+import dev.tipline.cluster.Topology;
+import dev.tipline.command.CommandOverride;
+import dev.tipline.command.CommandTable;
+import dev.tipline.command.ReadFrom;
+import dev.tipline.command.Setting;
+import dev.tipline.pool.ConnectionLostException;
+import dev.tipline.pool.Connector;
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.transport.Threads;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What the proxy knows of the cluster, and the way to ask for more. Thread-safe, and never blocks its caller. */
+public final class Discovery implements AutoCloseable {
+    private static final Logger log = LoggerFactory.getLogger(Discovery.class);
+
+    private final ScheduledExecutorService timer = Threads.forTimers("tipline-discovery");
+    /** Few, so that clients' questions cannot take many connections; each client has one question at a time. */
+    private final ExecutorService keyQuestions = Threads.fixed("tipline-getkeys", 4);
+
+    private final ReadFrom readFrom;
+    private final NodeDirectory directory;
+    private final Inquirer inquirer;
+    private final CommandCatalog catalog;
+    private final TopologyHolder holder;
+    private final TopologyRefresher refresher;
+    private final ReplicaChecks replicaChecks;
+    private volatile long rightsChangedAt = System.nanoTime();
+
+    public Discovery(DiscoverySettings settings, Connector connector, List<CommandOverride> overrides) {
+        readFrom = settings.readFrom();
+        directory = new NodeDirectory(settings.addressMap());
+        inquirer = new Inquirer(connector, settings.credentials(), directory);
+        catalog = new CommandCatalog(inquirer, this::topology, timer, settings.commandInterval(), overrides);
+        holder = new TopologyHolder(masters -> masters.forEach(catalog::readFrom));
+        refresher = new TopologyRefresher(settings, inquirer, holder, timer, catalog::readFrom);
+        replicaChecks = new ReplicaChecks(inquirer, timer);
+    }
+
+    /** Starts looking, and also runs the chore ten times a second on discovery's thread. */
+    public void start(Runnable chore) {
+        timer.scheduleWithFixedDelay(() -> tick(chore), 0, 100, MILLISECONDS);
+    }
+
+    public Topology topology() {
+        return holder.topology();
+    }
+
+    public long topologyChanges() {
+        return holder.changes();
+    }
+
+    public CommandCatalog catalog() {
+        return catalog;
+    }
+
+    public NodeDirectory directory() {
+        return directory;
+    }
+
+    /** Whether the topology and the command table have been read at least once. */
+    public boolean hasLoaded() {
+        return catalog.table() != CommandTable.EMPTY;
+    }
+
+    public boolean isReady() {
+        return hasLoaded() && refresher.isInTouch();
+    }
+
+    public Map<Address, String> seedFailures() {
+        return refresher.seedFailures();
+    }
+
+    /** Refreshes the topology soon, with this node's view among others. */
+    public void suspect(@Nullable Node node) {
+        refresher.request(node);
+    }
+
+    /** Completes, on no particular thread, with whether any master answered. */
+    public CompletableFuture<Boolean> refreshFromAllMasters() {
+        return refresher.askAllMasters();
+    }
+
+    /** Makes every loop forget what it has learnt of users' rights. */
+    public void noteRightsChange() {
+        rightsChangedAt = System.nanoTime();
+    }
+
+    public long rightsChangedAt() {
+        return rightsChangedAt;
+    }
+
+    public boolean isMigrating(int slot) {
+        return slot >= 0 && holder.isMigrating(slot);
+    }
+
+    public boolean hasMigrations() {
+        return holder.hasMigrations();
+    }
+
+    public void markMigrating(int slot) {
+        if (slot >= 0 && !isMigrating(slot)) {
+            holder.markMigrating(slot);
+        }
+    }
+
+    /** Asks {@code COMMAND GETKEYS}. An invalid request has no keys. Completes on no particular thread. */
+    public CompletableFuture<List<String>> keysOf(Request request) {
+        List<String> words = request.words();
+        words.addAll(0, List.of("COMMAND", "GETKEYS"));
+        return CompletableFuture.supplyAsync(() -> askAnyMaster(Request.of(words)), keyQuestions)
+                .thenApply(reply -> reply.isError("NOPERM") ? reply.orThrow().texts() : reply.texts());
+    }
+
+    @Override
+    public void close() {
+        timer.shutdownNow();
+        keyQuestions.shutdownNow();
+        inquirer.close();
+    }
+
+    private Reply askAnyMaster(Request question) {
+        String cause = "no master is known";
+        List<Node> masters = new ArrayList<>(topology().masters());
+        masters.sort(Comparator.comparing(node -> !node.isReachable()));
+        for (Node node : masters.subList(0, Math.min(3, masters.size()))) {
+            try {
+                return inquirer.ask(node, question).get(0);
+            } catch (ConnectionLostException | IllegalStateException failure) {
+                cause = ConnectionLostException.describe(failure);
+            }
+        }
+        throw new ErrorReplyException(Errors.notRun("no node could say where its keys are: " + cause));
+    }
+
+    private void tick(Runnable chore) {
+        try {
+            refresher.tick();
+            catalog.tick();
+            if (readsFromReplicas()) {
+                replicaChecks.tick(topology());
+            }
+            directory.retireAbsent(topology(), System.nanoTime());
+            inquirer.closeUnused();
+            chore.run();
+        } catch (RuntimeException failure) {
+            log.error("Discovery failed, and will try again", failure);
+        }
+    }
+
+    private boolean readsFromReplicas() {
+        return readFrom != ReadFrom.MASTER
+                || catalog.overrides().stream().anyMatch(entry -> entry.values().containsKey(Setting.READ_FROM));
+    }
+}

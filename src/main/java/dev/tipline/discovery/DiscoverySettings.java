@@ -1,0 +1,23 @@
+package dev.tipline.discovery;
+
+import dev.tipline.cluster.Address;
+import dev.tipline.cluster.AddressMap;
+import dev.tipline.command.ReadFrom;
+import dev.tipline.pool.Credentials;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What discovery needs to know.
+ *
+ * @param credentials the proxy's own, which serve nothing else
+ * @param readFrom whether replicas' health matters even without an override
+ */
+public record DiscoverySettings(
+        List<Address> seeds,
+        @Nullable Credentials credentials,
+        AddressMap addressMap,
+        Duration topologyInterval,
+        Duration commandInterval,
+        ReadFrom readFrom) {}

@@ -1,0 +1,82 @@
+package dev.tipline.pool;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.cluster.Node;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+
+/** A pooled connection that belongs to one client for a while. Confined to the owner's thread, and never blocks it. */
+public final class Lease {
+    private final Node node;
+    private final RawConnection connection;
+    private final Executor blocking;
+    private final Executor owner;
+    private final Runnable onEnd;
+    private CompletableFuture<?> lastExchange = completedFuture(true);
+    private boolean ended;
+
+    Lease(Node node, RawConnection connection, Executor blocking, Executor owner, Runnable onEnd) {
+        this.node = node;
+        this.connection = connection;
+        this.blocking = blocking;
+        this.owner = owner;
+        this.onEnd = onEnd;
+    }
+
+    public Node node() {
+        return node;
+    }
+
+    public long serverSideId() {
+        return connection.serverSideId();
+    }
+
+    /**
+     * Sends the requests, once the previous exchange is over. Fails with {@link ConnectionLostException}.
+     *
+     * @param timeout zero to wait for ever
+     */
+    public CompletableFuture<List<Reply>> exchange(List<Request> requests, Duration timeout) {
+        if (ended) {
+            return CompletableFuture.failedFuture(new ConnectionLostException("the connection was given up"));
+        }
+        CompletableFuture<List<Reply>> replies =
+                CompletableFuture.supplyAsync(() -> connection.exchange(requests, (int) timeout.toMillis()), blocking);
+        lastExchange = replies;
+        return replies.whenCompleteAsync((result, failure) -> {}, owner);
+    }
+
+    /** Returns the connection, which must have no transaction, watch or reply outstanding. */
+    public void release() {
+        end(false);
+    }
+
+    /** Closes the connection at once, whatever it is doing. */
+    public void discard() {
+        if (!ended) {
+            connection.cut();
+        }
+        end(true);
+    }
+
+    private void end(boolean broken) {
+        if (ended) {
+            return;
+        }
+        ended = true;
+        onEnd.run();
+        lastExchange.whenCompleteAsync(
+                (result, failure) -> {
+                    if (broken) {
+                        connection.setBroken();
+                    }
+                    connection.close();
+                },
+                blocking);
+    }
+}

@@ -1,0 +1,185 @@
+package dev.tipline.pool;
+
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.MalformedFrameException;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.ReplyScanner;
+import dev.tipline.resp.Request;
+import dev.tipline.transport.MemoryBudget;
+import dev.tipline.transport.Tls;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import redis.clients.jedis.CommandArguments;
+import redis.clients.jedis.Connection;
+import redis.clients.jedis.PushConsumerChain;
+import redis.clients.jedis.exceptions.JedisConnectionException;
+import redis.clients.jedis.exceptions.JedisException;
+import redis.clients.jedis.util.RedisInputStream;
+
+/** A Jedis connection that hands replies over as their bytes. One thread at a time uses it; any may {@link #cut} it. */
+public final class RawConnection extends Connection {
+    private static final int USUAL_BUFFER = 1024;
+
+    private final Socket plainSocket;
+    private final MemoryBudget memory;
+    private final ReplyScanner scanner = new ReplyScanner();
+    private byte[] buffer = new byte[USUAL_BUFFER];
+    private int start;
+    private int end;
+    private long borrowed;
+    private long serverSideId;
+    private boolean unused = true;
+
+    private RawConnection(Socket plainSocket, Socket socket, MemoryBudget memory) {
+        // Jedis would reconnect silently, without the handshake; handing it the closed socket again makes that fail.
+        super(() -> socket);
+        this.plainSocket = plainSocket;
+        this.memory = memory;
+    }
+
+    /**
+     * Connects and shakes hands, blocking meanwhile.
+     *
+     * @param host the name to verify the certificate against
+     * @throws ErrorReplyException if the node refuses the profile
+     */
+    public static RawConnection open(InetSocketAddress target, String host, Profile profile, Connector connector) {
+        Socket plain = new Socket(java.net.Proxy.NO_PROXY);
+        try {
+            plain.setTcpNoDelay(true);
+            plain.setKeepAlive(true);
+            plain.setSoTimeout(connector.timeoutMillis());
+            plain.connect(target, connector.timeoutMillis());
+            Tls tls = connector.tls();
+            Socket socket = tls == null ? plain : tls.secure(plain, host, target.getPort());
+            RawConnection connection = new RawConnection(plain, socket, connector.memory());
+            connection.shakeHands(profile, connector.timeoutMillis());
+            return connection;
+        } catch (IOException | RuntimeException failure) {
+            closeQuietly(plain);
+            throw failure instanceof ErrorReplyException refusal
+                    ? refusal
+                    : new ConnectionLostException(ConnectionLostException.describe(failure));
+        }
+    }
+
+    private void shakeHands(Profile profile, int timeoutMillis) {
+        List<Request> steps = profile.handshake();
+        steps.add(Request.of("CLIENT", "ID"));
+        List<Reply> replies = exchange(steps, timeoutMillis);
+        serverSideId = replies.get(replies.size() - 1).asLong();
+        if (Profile.isTurnedAway(replies.get(0))) {
+            throw new ConnectionLostException(replies.get(0).text());
+        }
+        for (Reply reply : replies.subList(0, replies.size() - 1)) {
+            Profile.explain(reply).orThrow();
+        }
+    }
+
+    /**
+     * Sends the requests and reads a reply for each.
+     *
+     * @param timeoutMillis the longest silence, or 0 to wait for ever
+     */
+    public List<Reply> exchange(List<Request> requests, int timeoutMillis) {
+        try {
+            setSoTimeout(timeoutMillis);
+            requests.forEach(request -> sendCommand(arguments(request)));
+            flush();
+            List<Reply> replies = new ArrayList<>();
+            while (replies.size() < requests.size()) {
+                replies.add((Reply) getUnflushedObject());
+            }
+            return replies;
+        } catch (JedisException | MalformedFrameException failure) {
+            setBroken();
+            throw new ConnectionLostException(ConnectionLostException.describe(failure));
+        } finally {
+            buffer = new byte[USUAL_BUFFER];
+            start = 0;
+            end = 0;
+            memory.giveBack(borrowed);
+            borrowed = 0;
+        }
+    }
+
+    private static CommandArguments arguments(Request request) {
+        byte[] name = argument(request, 0);
+        CommandArguments arguments = new CommandArguments(() -> name);
+        for (int index = 1; index < request.count(); index++) {
+            arguments.add(argument(request, index));
+        }
+        return arguments;
+    }
+
+    private static byte[] argument(Request request, int index) {
+        return Arrays.copyOfRange(
+                request.bytes(), request.offset(index), request.offset(index) + request.length(index));
+    }
+
+    @Override
+    protected Object protocolRead(RedisInputStream in, PushConsumerChain unusedPushConsumers) {
+        int replyEnd;
+        while ((replyEnd = scanner.scan(buffer, start, end)) < 0) {
+            if (end == buffer.length) {
+                grow();
+            }
+            int read = in.read(buffer, end, buffer.length - end);
+            if (read < 0) {
+                throw new JedisConnectionException("the node closed the connection");
+            }
+            end += read;
+        }
+        Reply reply = new Reply(buffer, start, replyEnd);
+        start = replyEnd;
+        return reply;
+    }
+
+    /** Moves to a new array, since earlier replies still view the old one. */
+    private void grow() {
+        int held = end - start;
+        long capacity = Math.max(held * 3L / 2, Math.min(scanner.knownSize(), held * 4L)) + USUAL_BUFFER;
+        if (capacity > Integer.MAX_VALUE - USUAL_BUFFER || !memory.borrow(capacity)) {
+            setBroken();
+            throw new ErrorReplyException(Errors.REPLY_TOO_LARGE);
+        }
+        long freed = start == 0 ? Math.min(borrowed, buffer.length) : 0;
+        memory.giveBack(freed);
+        borrowed += capacity - freed;
+        byte[] larger = new byte[(int) capacity];
+        System.arraycopy(buffer, start, larger, 0, held);
+        buffer = larger;
+        start = 0;
+        end = held;
+    }
+
+    /** What the node calls this connection, or {@link Decimal#INVALID} if the user may not ask. */
+    long serverSideId() {
+        return serverSideId;
+    }
+
+    /** True the first time only. */
+    boolean takeUnused() {
+        boolean wasUnused = unused;
+        unused = false;
+        return wasUnused;
+    }
+
+    /** Closes the socket under the TLS layer, which never blocks and wakes a thread that is reading. */
+    void cut() {
+        closeQuietly(plainSocket);
+    }
+
+    private static void closeQuietly(Socket socket) {
+        try {
+            socket.close();
+        } catch (IOException alreadyBroken) {
+            // The socket is released all the same.
+        }
+    }
+}
