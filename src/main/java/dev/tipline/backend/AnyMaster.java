@@ -1,0 +1,79 @@
+package dev.tipline.backend;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.tipline.cluster.Node;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.transport.Loop;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+
+/** A harmless question that any master can answer. If one is slow or gone the next is asked, and the first answer wins. */
+final class AnyMaster {
+    private static final long PATIENCE = MILLISECONDS.toNanos(150);
+    private static final int MAX_ATTEMPTS = 6;
+
+    private final LinkSet links;
+    private final Lane lane;
+    private final Request[] requests;
+    private final List<Node> candidates;
+    private final CompletableFuture<Reply> answer = new CompletableFuture<>();
+    private int attempts;
+    private int failures;
+
+    private AnyMaster(LinkSet links, Lane lane, Request[] requests) {
+        this.links = links;
+        this.lane = lane;
+        this.requests = requests;
+        // A master without slots may be too new to have been given the users.
+        this.candidates = links.backend().discovery().topology().shards().stream()
+                .filter(shard -> !shard.ranges().isEmpty())
+                .map(shard -> shard.master().node())
+                .sorted(Comparator.comparing(node -> !links.isResponsive(node, lane)))
+                .limit(MAX_ATTEMPTS)
+                .toList();
+    }
+
+    static CompletableFuture<Reply> ask(LinkSet links, Lane lane, Request... requests) {
+        AnyMaster question = new AnyMaster(links, lane, requests);
+        if (question.candidates.isEmpty()) {
+            return completedFuture(Errors.NOT_READY);
+        }
+        question.askNext();
+        return question.answer;
+    }
+
+    private void askNext() {
+        if (answer.isDone() || attempts == MAX_ATTEMPTS) {
+            return;
+        }
+        Node node = candidates.get(attempts++ % candidates.size());
+        Loop loop = links.backend().loop();
+        if (node.isBackingOff(loop.now())) {
+            onReply(new Loss(node, false, node.lastFailure(), null).toReply());
+            return;
+        }
+        if (attempts < candidates.size()) {
+            Future<?> hedge = loop.schedule(this::askNext, PATIENCE);
+            answer.thenRun(() -> hedge.cancel(false));
+        }
+        Question.ask(links.link(node, lane), requests).thenAccept(this::onReply);
+    }
+
+    private void onReply(Reply reply) {
+        boolean timedOut = reply.text().contains(Loss.TIMEOUT);
+        if (!Errors.isFromProxy(reply)
+                || reply == Errors.CREDENTIALS_REFUSED
+                || timedOut
+                || ++failures == MAX_ATTEMPTS) {
+            answer.complete(reply);
+        } else {
+            askNext();
+        }
+    }
+}

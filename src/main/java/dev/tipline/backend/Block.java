@@ -1,0 +1,135 @@
+package dev.tipline.backend;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/**
+ * A whole transaction as one call, so that a redirect retries all of it or none. The commands are written only once the
+ * node has accepted MULTI; otherwise they would run bare.
+ */
+public final class Block extends FutureCall {
+    private static final Request MULTI = Request.of("MULTI");
+
+    private final List<Request> commands;
+    private final boolean isRehearsal;
+    private boolean onlyReads;
+    private final List<Reply> queueing = new ArrayList<>();
+
+    private Block(List<Request> commands, int slot, boolean isRehearsal) {
+        super(Request.of(isRehearsal ? "DISCARD" : "EXEC"), null, slot);
+        this.commands = commands;
+        this.isRehearsal = isRehearsal;
+    }
+
+    /** The reply is EXEC's, or MULTI's error. */
+    public static Block executing(List<Request> commands, int slot) {
+        return new Block(commands, slot, false);
+    }
+
+    /** Queues the commands and discards them, which shows what the node objects to. The reply is OK or MULTI's error. */
+    public static Block rehearsing(List<Request> commands, int slot) {
+        return new Block(commands, slot, true);
+    }
+
+    /** The same as {@link #executing}, for commands that only read: it is sent again if its link is lost. */
+    public static Block reading(List<Request> commands, int slot) {
+        Block block = executing(commands, slot);
+        block.onlyReads = true;
+        return block;
+    }
+
+    /** What the node said to each command as it was queued; nothing if it did not get that far. */
+    public List<Reply> queueingReplies() {
+        return queueing.size() == commands.size() ? queueing : List.of();
+    }
+
+    /** Whether a command's reply on being queued is one that a standalone server would give too. */
+    public static boolean isObjection(Reply queueingReply) {
+        return queueingReply.isError() && !queueingReply.isError("CROSSSLOT") && Rejection.of(queueingReply) == null;
+    }
+
+    /** EXEC's results. Throws what kept the commands from running. */
+    public List<Reply> results(Reply reply) {
+        return queueing.stream()
+                .filter(Block::isObjection)
+                .findFirst()
+                .orElse(reply)
+                .orThrow()
+                .elements();
+    }
+
+    /** Whether the reply to EXEC shows that the connection has left the transaction. */
+    public static boolean endsTransaction(Reply reply) {
+        return !reply.isError()
+                || reply.isError("EXECABORT")
+                || reply.isError("CROSSSLOT")
+                || reply.isError("TRYAGAIN")
+                || reply.isError("MOVED")
+                || reply.isError("ASK")
+                || reply.isError("CLUSTERDOWN");
+    }
+
+    @Override
+    boolean isReadOnly() {
+        return isRehearsal || onlyReads;
+    }
+
+    @Override
+    void writeTo(Link target) {
+        queueing.clear();
+        writePreface(target);
+        target.holdFor(this);
+        target.write(MULTI, step(reply -> onOpened(target, reply)));
+    }
+
+    private void onOpened(Link target, Reply reply) {
+        if (reply.isError()) {
+            target.releaseHold();
+            super.answered(reply.bytes(), reply.start(), reply.end());
+            return;
+        }
+        Outstanding collector = step(queueing::add);
+        commands.forEach(command -> target.write(command, collector));
+        writeBody(target);
+        target.releaseHold();
+    }
+
+    @Override
+    void answered(byte[] bytes, int from, int to) {
+        Reply reply = Reply.keep(bytes, from, to);
+        if (!endsTransaction(reply) || (isRehearsal && reply.isError())) {
+            requireNonNull(link).close("a transaction could not be ended");
+        }
+        Reply outcome = isRehearsal ? Reply.OK : reply.isError("EXECABORT") ? rejectionOr(reply) : reply;
+        super.answered(outcome.bytes(), outcome.start(), outcome.end());
+    }
+
+    /** An abort is worth another attempt if all that the node objected to was the place or the moment. */
+    private Reply rejectionOr(Reply abort) {
+        List<Reply> errors = queueing.stream().filter(Reply::isError).toList();
+        if (errors.isEmpty() || errors.stream().anyMatch(error -> Rejection.of(error) == null)) {
+            return abort;
+        }
+        // If only some keys have left, the target lacks the others and says TRYAGAIN.
+        return errors.get(0);
+    }
+
+    private Outstanding step(Consumer<Reply> receiver) {
+        Outstanding step = new Outstanding() {
+            @Override
+            void answered(byte[] bytes, int from, int to) {
+                receiver.accept(Reply.keep(bytes, from, to));
+            }
+
+            @Override
+            void lost(Loss loss) {}
+        };
+        step.deadline = deadline;
+        return step;
+    }
+}

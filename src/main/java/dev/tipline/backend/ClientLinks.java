@@ -1,0 +1,155 @@
+package dev.tipline.backend;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.cluster.Node;
+import dev.tipline.pool.Profile;
+import dev.tipline.resp.Frames;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** The links that one client runs on: those shared for its profile, and private ones while it tracks keys. */
+public final class ClientLinks {
+    private final Backend backend;
+    private final Runnable cutOff;
+    private Profile profile = Profile.DEFAULT;
+    private @Nullable LinkSet shared;
+    private @Nullable LinkSet tracked;
+    private @Nullable Tracker tracker;
+
+    /** @param cutOff closes the client, because the cluster has deleted its user */
+    public ClientLinks(Backend backend, Runnable cutOff) {
+        this.backend = backend;
+        this.cutOff = cutOff;
+    }
+
+    public Profile profile() {
+        return profile;
+    }
+
+    /**
+     * Changes the profile; nothing may be in flight. Completes once a user's links are up, or have had a moment for that,
+     * so that a change of its password right after the login does not lock the client out.
+     */
+    public CompletableFuture<?> use(Profile next) {
+        if (next.equals(profile) && shared != null) {
+            return completedFuture(true);
+        }
+        releaseShared();
+        profile = next;
+        shared();
+        Tracker active = tracker;
+        if (active != null) {
+            track(active).thenRun(active::onGap);
+        }
+        CompletableFuture<Reply> connected =
+                next.credentials() == null ? completedFuture(Reply.OK) : shared().connectToMasters();
+        return connected.isDone()
+                ? connected
+                : CompletableFuture.anyOf(connected, backend.pause(Duration.ofMillis(100)));
+    }
+
+    /** Whether the cluster accepts a profile: OK, or its error. */
+    public CompletableFuture<Reply> check(Profile candidate) {
+        return AnyMaster.ask(backend.sharedLinks(candidate), Lane.CONTROL, Request.of("HELLO"))
+                .thenApply(reply -> reply.isError() ? reply : Reply.OK);
+    }
+
+    /** Moves to new private links with tracking on, unless a node refuses. Nothing may be in flight. */
+    public CompletableFuture<Reply> track(Tracker next) {
+        LinkSet links = new LinkSet(backend, profile, next);
+        boolean mustSwitch = tracked != null && !tracked.profile().equals(profile);
+        if (mustSwitch) {
+            adopt(links, next);
+        }
+        return links.connectToMasters().thenApply(reply -> {
+            if (!mustSwitch && reply.isError()) {
+                links.close();
+            } else if (!mustSwitch) {
+                adopt(links, next);
+            }
+            return reply;
+        });
+    }
+
+    public void stopTracking() {
+        adopt(null, null);
+    }
+
+    public Permissions permissions() {
+        return shared().permissions();
+    }
+
+    /** Puts a question of the proxy's own to a node, as this client's user and outside its order. */
+    public CompletableFuture<Reply> ask(Node node, Request request) {
+        return node.isBackingOff(backend.loop().now())
+                ? completedFuture(new Loss(node, false, node.lastFailure(), null).toReply())
+                : Question.ask(shared().link(node, Lane.CONTROL), request);
+    }
+
+    /** The same to whichever master answers first. */
+    public CompletableFuture<Reply> askAnyMaster(Request request) {
+        return AnyMaster.ask(shared(), Lane.CONTROL, request);
+    }
+
+    /** Whether the slot's master is known to have the script. */
+    public boolean hasRun(String sha, @Nullable Node master) {
+        Link link = master == null ? null : (tracked != null ? tracked : shared()).existing(master, Lane.ORDINARY);
+        return link != null && link.hasRun(sha);
+    }
+
+    /** Lets go of all links. They are taken up again if the client goes on. */
+    public void release() {
+        stopTracking();
+        releaseShared();
+        profile = Profile.DEFAULT;
+    }
+
+    void cutOff() {
+        cutOff.run();
+    }
+
+    @Nullable
+    Tracker tracker() {
+        return tracker;
+    }
+
+    Link linkFor(Call call, Node node, boolean isReplica) {
+        if (call.pinned != null) {
+            return shared().link(node, Lane.CONTROL);
+        }
+        if (tracked != null) {
+            return tracked.link(node, Lane.ORDINARY);
+        }
+        if (call instanceof Block) {
+            return shared().transactionLink(node);
+        }
+        return shared().link(node, isReplica ? Lane.REPLICA : call.size() >= Frames.LARGE ? Lane.BULK : Lane.ORDINARY);
+    }
+
+    private LinkSet shared() {
+        if (shared == null) {
+            shared = backend.sharedLinks(profile);
+            shared.hold(this);
+        }
+        return shared;
+    }
+
+    private void releaseShared() {
+        if (shared != null) {
+            shared.release(this);
+            shared = null;
+        }
+    }
+
+    private void adopt(@Nullable LinkSet links, @Nullable Tracker owner) {
+        if (tracked != null) {
+            tracked.close();
+        }
+        tracked = links;
+        tracker = owner;
+    }
+}

@@ -1,0 +1,228 @@
+package dev.tipline.backend;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.cluster.Node;
+import dev.tipline.cluster.Topology;
+import dev.tipline.pool.Profile;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Protocol;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One loop's links for one profile: shared by all its clients, or private to one that tracks keys. While anyone holds
+ * the set it keeps a link to every master. That is how a deleted user is noticed, and how clients carry on after their
+ * password has changed, as they do on one server.
+ */
+final class LinkSet {
+    private final Backend backend;
+    private final Profile profile;
+    private final @Nullable Tracker tracker;
+    private final Runnable ticker = this::tick;
+    private final Set<ClientLinks> holders = new HashSet<>();
+    private final Set<Link> all = new LinkedHashSet<>();
+    private final Set<Node> accepting = new HashSet<>();
+    private final Set<Node> refusing = new HashSet<>();
+    private final Permissions permissions;
+    private @Nullable Link[] byNodeAndLane = new Link[0];
+    private long lastHeld;
+    private boolean closed;
+
+    LinkSet(Backend backend, Profile profile, @Nullable Tracker tracker) {
+        this.backend = backend;
+        this.profile = profile;
+        this.tracker = tracker;
+        this.permissions = new Permissions(this);
+        this.lastHeld = backend.loop().now();
+        backend.loop().addTicker(ticker);
+    }
+
+    void hold(ClientLinks holder) {
+        if (holders.add(holder) && holders.size() == 1) {
+            refusing.clear();
+            if (profile.credentials() != null) {
+                connectToMasters();
+            }
+        }
+    }
+
+    void release(ClientLinks holder) {
+        holders.remove(holder);
+        lastHeld = backend.loop().now();
+    }
+
+    Link link(Node node, Lane lane) {
+        Link link = existing(node, lane);
+        return link != null ? link : open(node, lane);
+    }
+
+    @Nullable
+    Link existing(Node node, Lane lane) {
+        int at = place(node, lane);
+        Link link = at < byNodeAndLane.length ? byNodeAndLane[at] : null;
+        return link != null && link.node() == node ? link : null;
+    }
+
+    /** The least busy of the node's transaction links; another is opened only when all that exist are busy. */
+    Link transactionLink(Node node) {
+        Link best = null;
+        for (Lane lane : Lane.TRANSACTIONS) {
+            Link link = link(node, lane);
+            if (link.isIdle()) {
+                return link;
+            }
+            best = best == null || link.load() < best.load() ? link : best;
+        }
+        return requireNonNull(best);
+    }
+
+    boolean isResponsive(Node node, Lane lane) {
+        Link link = existing(node, lane);
+        return node.isReachable() && (link == null || !link.isStalled());
+    }
+
+    /** Opens what is missing. Completes with OK, or with the error of a node that refused the handshake. */
+    CompletableFuture<Reply> connectToMasters() {
+        CompletableFuture<Reply> outcome = completedFuture(Reply.OK);
+        for (Node node : backend.discovery().topology().masters()) {
+            if (!refusing.contains(node) && !node.isBackingOff(backend.loop().now())) {
+                outcome = outcome.thenCombine(
+                        link(node, Lane.ORDINARY).handshake(),
+                        (soFar, reply) -> soFar.isError() || Errors.isFromProxy(reply) ? soFar : reply);
+            }
+        }
+        return outcome;
+    }
+
+    private Link open(Node node, Lane lane) {
+        int at = place(node, lane);
+        if (at >= byNodeAndLane.length) {
+            byNodeAndLane = Arrays.copyOf(byNodeAndLane, (node.index() + 1) * 2 * Lane.COUNT);
+        }
+        Link link = new Link(this, node, lane);
+        byNodeAndLane[at] = link;
+        all.add(link);
+        List<Request> steps = (lane == Lane.INVALIDATIONS ? profile.with(Protocol.RESP3) : profile).handshake();
+        if (lane == Lane.REPLICA) {
+            steps.add(Request.of("READONLY"));
+        }
+        if (tracker != null && lane == Lane.ORDINARY) {
+            openTracking(link, steps, new ArrayList<>(tracker.command()));
+        } else {
+            link.open(steps);
+        }
+        return link;
+    }
+
+    /** RESP2 has no pushes, so such a link has its invalidations sent to a second one. */
+    private void openTracking(Link link, List<Request> steps, List<String> command) {
+        if (profile.protocol() == Protocol.RESP3) {
+            steps.add(Request.of(command));
+            link.open(steps);
+            return;
+        }
+        Question.ask(link(link.node(), Lane.INVALIDATIONS), Request.of("HELLO", "3"))
+                .thenAccept(hello -> {
+                    Collections.addAll(
+                            command,
+                            "REDIRECT",
+                            hello.fields().getOrDefault("id", Reply.NONE).text());
+                    steps.add(Request.of(command));
+                    if (hello.isError()) {
+                        link.close(hello.text());
+                    } else {
+                        link.open(steps);
+                    }
+                });
+    }
+
+    void onPush(Reply push) {
+        List<Reply> parts = push.elements();
+        if (tracker != null && parts.size() == 2 && parts.get(0).text().equals("invalidate")) {
+            tracker.onInvalidation(parts.get(1));
+        }
+    }
+
+    void onClosed(Link link, boolean wasReady, @Nullable Reply refusal) {
+        Node node = link.node();
+        all.remove(link);
+        if (existing(node, link.lane()) == link) {
+            byNodeAndLane[place(node, link.lane())] = null;
+        }
+        if (closed || (link.lane() != Lane.ORDINARY && link.lane() != Lane.INVALIDATIONS)) {
+            return;
+        }
+        if (refusal != null) {
+            onRefusal(node, refusal);
+        } else if (wasReady) {
+            accepting.add(node);
+            if (tracker != null) {
+                all.stream()
+                        .filter(other -> other.node() == node)
+                        .toList()
+                        .forEach(other -> other.close("tracking was lost"));
+                tracker.onGap();
+            }
+        }
+    }
+
+    /** A node that has dropped the user's link and will not have it back has deleted the user. */
+    private void onRefusal(Node node, Reply refusal) {
+        refusing.add(node);
+        boolean everywhere = refusing.containsAll(backend.discovery().topology().masters());
+        if (Profile.explain(refusal) == Errors.CREDENTIALS_REFUSED && (accepting.remove(node) || everywhere)) {
+            List.copyOf(holders).forEach(ClientLinks::cutOff);
+        }
+    }
+
+    private void tick() {
+        Topology topology = backend.discovery().topology();
+        List.copyOf(all).forEach(link -> link.tick(topology));
+        accepting.removeIf(Node::isRetired);
+        refusing.removeIf(Node::isRetired);
+        if (!closed && (!holders.isEmpty() || tracker != null)) {
+            connectToMasters();
+        }
+    }
+
+    void close() {
+        closed = true;
+        backend.loop().removeTicker(ticker);
+        List.copyOf(all).forEach(link -> link.close("the link is no longer needed"));
+    }
+
+    boolean isUnused() {
+        return holders.isEmpty() && all.stream().allMatch(Link::isIdle);
+    }
+
+    long lastHeld() {
+        return lastHeld;
+    }
+
+    Backend backend() {
+        return backend;
+    }
+
+    Profile profile() {
+        return profile;
+    }
+
+    Permissions permissions() {
+        return permissions;
+    }
+
+    private static int place(Node node, Lane lane) {
+        return node.index() * Lane.COUNT + lane.ordinal();
+    }
+}

@@ -1,0 +1,89 @@
+package dev.tipline.backend;
+
+import dev.tipline.cluster.Member;
+import dev.tipline.cluster.Node;
+import dev.tipline.cluster.Shard;
+import dev.tipline.cluster.Topology;
+import dev.tipline.command.Command;
+import dev.tipline.command.ReadFrom;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Picks the node for one client's call: the slot's master, a replica, or the client's own master if it has no keys. */
+final class NodeChooser {
+    /** Nodes whose round trips differ by less than this count as equally near, so that noise does not move reads. */
+    private static final long NEAR_ENOUGH = TimeUnit.MICROSECONDS.toNanos(500);
+
+    private final Backend backend;
+    private final ReadFrom usual;
+    private final long readYourWrites;
+    /** Spreads clients over nodes, and keeps each on the same one. */
+    private final int seed = ThreadLocalRandom.current().nextInt(1 << 30);
+
+    private final WriteLog writes = new WriteLog();
+    private @Nullable Node own;
+
+    NodeChooser(Backend backend) {
+        this.backend = backend;
+        this.usual = backend.settings().readFrom();
+        this.readYourWrites = backend.settings().readYourWrites().toNanos();
+    }
+
+    WriteLog writes() {
+        return writes;
+    }
+
+    /** Where the call may be read from, apart from the client's state. */
+    ReadFrom readFrom(Call call) {
+        Command command = call.command();
+        if (command == null || !command.isReadOnly()) {
+            return ReadFrom.MASTER;
+        }
+        return command.readFrom() != null ? command.readFrom() : usual;
+    }
+
+    /** Null if the mode demands a replica and none can serve. */
+    @Nullable
+    Node reader(Shard shard, ReadFrom mode, Topology topology) {
+        Node master = shard.master().node();
+        if (writes.wroteSince(backend.loop().now() - readYourWrites, master, topology)) {
+            return master;
+        }
+        List<Member> replicas = shard.replicas();
+        Node chosen = null;
+        for (int i = 0; i < replicas.size(); i++) {
+            Member replica = replicas.get((seed + i) % replicas.size());
+            if (!replica.isFailed()
+                    && replica.node().servesReads()
+                    && (chosen == null || (mode == ReadFrom.NEAREST && isNearer(replica.node(), chosen)))) {
+                chosen = replica.node();
+            }
+        }
+        if (chosen == null) {
+            return mode == ReadFrom.REPLICA ? null : master;
+        }
+        return mode == ReadFrom.NEAREST && master.isReachable() && !isNearer(chosen, master) ? master : chosen;
+    }
+
+    /** The same master for as long as it is one and answers, so that a module's cursor stays valid. */
+    @Nullable
+    Node ownMaster(Topology topology) {
+        if (own == null || !topology.isMaster(own) || !topology.isHealthy(own) || !own.isReachable()) {
+            List<Node> usable = topology.shards().stream()
+                    .filter(shard ->
+                            !shard.ranges().isEmpty() && !shard.master().isFailed())
+                    .map(shard -> shard.master().node())
+                    .filter(Node::isReachable)
+                    .toList();
+            List<Node> masters = usable.isEmpty() ? topology.masters() : usable;
+            own = masters.isEmpty() ? null : masters.get(seed % masters.size());
+        }
+        return own;
+    }
+
+    private static boolean isNearer(Node one, Node other) {
+        return one.roundTripNanos() + NEAR_ENOUGH < other.roundTripNanos();
+    }
+}

@@ -1,0 +1,265 @@
+package dev.tipline.backend;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.cluster.Address;
+import dev.tipline.cluster.Node;
+import dev.tipline.pool.ConnectionLostException;
+import dev.tipline.pool.Profile;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.ReplyScanner;
+import dev.tipline.resp.Request;
+import dev.tipline.resp.Text;
+import dev.tipline.transport.InputBuffer;
+import dev.tipline.transport.Loop;
+import dev.tipline.transport.MemoryAccount;
+import dev.tipline.transport.OutputBuffer;
+import dev.tipline.transport.Tls;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.util.NetUtil;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One Netty connection to a node, from resolving its name to cutting its input into frames. It is used once: whoever
+ * wants to reconnect makes another. Confined to its loop.
+ */
+public final class NodeConnection extends ChannelInboundHandlerAdapter {
+    private static final Request PING = Request.of("PING");
+
+    /** What a connection reports. Nothing follows {@link #onClosed}, which comes exactly once. */
+    public interface Listener {
+        /** The handshake has succeeded, so requests may be written. */
+        void onReady();
+
+        /** The bytes are valid only during the call, unless the frame is {@link Frames#LARGE}. */
+        void onFrame(byte[] bytes, int from, int to);
+
+        /** The refusal is the node's error, if it refused the handshake. */
+        void onClosed(String cause, @Nullable Reply refusal);
+    }
+
+    private final Backend backend;
+    private final Loop loop;
+    private final Node node;
+    private final Listener listener;
+    private final Channel channel;
+    private final InputBuffer input;
+    private final OutputBuffer output;
+    private final ReplyScanner scanner = new ReplyScanner();
+    private final Loop.TurnEnd flush;
+    private final Future<?> handshakeTimer;
+    private int handshakeReplies = Integer.MAX_VALUE;
+    private int unflushed;
+    private long lastRead;
+    private boolean discarding;
+    private boolean closed;
+
+    public NodeConnection(Backend backend, Node node, Listener listener) {
+        this.backend = backend;
+        this.loop = backend.loop();
+        this.node = node;
+        this.listener = listener;
+        MemoryAccount account = loop.memory().newAccount();
+        channel = loop.newSocket();
+        input = new InputBuffer(loop, account);
+        output = new OutputBuffer(channel, account);
+        flush = loop.atTurnEnd(this::flush);
+        lastRead = loop.now();
+        handshakeTimer = loop.schedule(
+                () -> fail("no answer within tipline.backend.connect-timeout"),
+                backend.connector().timeout().toNanos());
+    }
+
+    /** Connects. The listener hears of it on a later turn, whatever happens. */
+    public void open(List<Request> handshake) {
+        Address address = node.address();
+        InetAddress literal = NetUtil.createInetAddressFromIpAddressString(address.host());
+        CompletableFuture<InetSocketAddress> resolved = literal != null
+                ? completedFuture(new InetSocketAddress(literal, address.port()))
+                : CompletableFuture.supplyAsync(
+                        () -> new InetSocketAddress(address.host(), address.port()),
+                        backend.connector().blocking());
+        resolved.thenAcceptAsync(target -> connect(target, handshake), loop);
+    }
+
+    private void connect(InetSocketAddress target, List<Request> handshake) {
+        if (closed) {
+            return;
+        }
+        if (target.isUnresolved()) {
+            fail("its name cannot be resolved");
+            return;
+        }
+        Tls tls = backend.connector().tls();
+        loop.register(
+                channel, tls == null ? null : tls.connecting(node.address().host(), target.getPort()), this);
+        channel.connect(target).addListener(connected -> {
+            if (connected.isSuccess()) {
+                // The kernel accepts connections for a frozen node too; only a reply shows that it is alive.
+                handshake.forEach(this::write);
+                write(PING);
+                handshakeReplies = handshake.size() + 1;
+            } else {
+                fail(ConnectionLostException.describe(connected.cause()));
+            }
+        });
+    }
+
+    public void write(Request request) {
+        write(request.bytes(), request.start(), request.end());
+    }
+
+    void write(byte[] bytes, int from, int to) {
+        if (!closed) {
+            output.write(bytes, from, to);
+            unflushed++;
+            flush.request();
+        }
+    }
+
+    /** How many of the latest writes have not left the process for certain. */
+    int unflushed() {
+        return unflushed;
+    }
+
+    /** When bytes last arrived. */
+    public long lastRead() {
+        return lastRead;
+    }
+
+    public boolean isReady() {
+        return handshakeReplies == 0 && !closed;
+    }
+
+    public void close(String cause) {
+        close(cause, null);
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        ByteBuf data = (ByteBuf) message;
+        try {
+            loop.readClock();
+            lastRead = loop.now();
+            if (!closed && !input.append(data, scanner.knownSize())) {
+                skipOversizedReply(data);
+            }
+            readFrames();
+        } finally {
+            data.release();
+            input.settle();
+        }
+    }
+
+    /** A reply that there is no memory for is skipped, so that the others on this connection still arrive. */
+    private void skipOversizedReply(ByteBuf data) {
+        discarding = true;
+        input.consume(scanner.discard(input.size()));
+        if (!input.append(data, 0)) {
+            close("a reply is too large to buffer");
+        }
+    }
+
+    private void readFrames() {
+        while (!closed && input.size() > 0) {
+            int from = input.start();
+            int to = scanner.scan(input.bytes(), from, input.end());
+            if (to < 0) {
+                input.consume(discarding ? scanner.discard(input.size()) : 0);
+                return;
+            }
+            input.consume(to - from);
+            if (discarding) {
+                discarding = false;
+                listener.onFrame(Errors.REPLY_TOO_LARGE.bytes(), 0, Errors.REPLY_TOO_LARGE.end());
+            } else if (handshakeReplies == 0) {
+                listener.onFrame(input.bytes(), from, to);
+            } else {
+                onHandshakeReply(Reply.keep(input.bytes(), from, to));
+            }
+        }
+    }
+
+    private void onHandshakeReply(Reply reply) {
+        if (reply.type() == '>') {
+            return;
+        }
+        if (Profile.isTurnedAway(reply) || (handshakeReplies > 1 && Rejection.of(reply) != null)) {
+            fail(Text.readable(reply.text()));
+        } else if (--handshakeReplies > 0 && reply.isError()) {
+            close("the handshake was refused", reply);
+        } else if (handshakeReplies == 0) {
+            handshakeTimer.cancel(false);
+            if (node.connected()) {
+                backend.discovery().catalog().readFrom(node);
+            }
+            listener.onReady();
+        }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        flush.request();
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        fail("the node closed the connection");
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
+        if (!(failure instanceof IOException || failure.getCause() instanceof IOException)) {
+            LoggerFactory.getLogger(NodeConnection.class).error("Closing a connection to {}", node, failure);
+        }
+        fail(ConnectionLostException.describe(failure));
+    }
+
+    private void flush() {
+        if (!closed && channel.isActive()) {
+            unflushed = 0;
+            output.flush();
+        }
+    }
+
+    private void fail(String cause) {
+        if (closed) {
+            return;
+        }
+        loop.readClock();
+        if (handshakeReplies > 0) {
+            node.connectFailed(cause);
+        } else {
+            backend.discovery().catalog().readFrom(node);
+        }
+        backend.discovery().suspect(node);
+        close(cause);
+    }
+
+    private void close(String cause, @Nullable Reply refusal) {
+        if (closed) {
+            return;
+        }
+        closed = true;
+        handshakeTimer.cancel(false);
+        output.clear();
+        input.clear();
+        if (channel.isRegistered()) {
+            channel.close();
+        } else {
+            channel.unsafe().closeForcibly();
+        }
+        listener.onClosed(cause, refusal);
+    }
+}

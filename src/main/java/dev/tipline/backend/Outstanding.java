@@ -1,0 +1,23 @@
+package dev.tipline.backend;
+
+/** Something that a link owes a reply. Exactly one of the two callbacks comes, once for each time that it is sent. */
+abstract class Outstanding {
+    /** Swallows a reply that nobody wants. */
+    static final Outstanding IGNORED = new Outstanding() {
+        @Override
+        void answered(byte[] bytes, int from, int to) {}
+
+        @Override
+        void lost(Loss loss) {}
+    };
+
+    long deadline;
+    long sentAt;
+
+    /** Writes the request. May instead {@link Link#holdFor} a reply that has to come first. */
+    void writeTo(Link link) {}
+
+    abstract void answered(byte[] bytes, int from, int to);
+
+    abstract void lost(Loss loss);
+}

@@ -1,0 +1,95 @@
+package dev.tipline.backend;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.tipline.cluster.Address;
+import dev.tipline.cluster.Node;
+import dev.tipline.cluster.Slots;
+import dev.tipline.discovery.Discovery;
+import dev.tipline.resp.Reply;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An error by which a node says that it has not run a request, and that it may run elsewhere or later.
+ *
+ * @param target where MOVED or ASK points; null for the other kinds, and where the endpoint is unknown
+ */
+public record Rejection(Kind kind, int slot, @Nullable Address target) {
+    /** Matched whole, since a script that has already written may return an error with the same code. */
+    private static final Pattern UNAVAILABLE =
+            Pattern.compile("CLUSTERDOWN The cluster is down( and only accepts read commands)?"
+                    + "|CLUSTERDOWN Hash slot not served"
+                    + "|LOADING \\w+ is loading the dataset in memory"
+                    + "|READONLY You can't write against a read only replica\\."
+                    + "|MASTERDOWN Link with \\w+ is down and replica-serve-stale-data is set to 'no'\\."
+                    + "|UNBLOCKED force unblock from blocking operation, instance state changed .*");
+
+    private static final Pattern REDIRECT = Pattern.compile("(MOVED|ASK) (\\d{1,5}) (\\S*:\\d+)");
+    private static final String TRY_AGAIN = "TRYAGAIN Multiple keys request during rehashing of slot";
+
+    /** The kinds of rejection. */
+    public enum Kind {
+        MOVED,
+        ASK,
+        TRY_AGAIN,
+        UNAVAILABLE
+    }
+
+    /** Null if the reply is the request's real outcome. */
+    public static @Nullable Rejection of(Reply reply) {
+        if (reply.type() != '-' || reply.size() > 512) {
+            return null;
+        }
+        // From 6.2, a refusal of EXEC itself is quoted in the abort.
+        String text = reply.text().replaceFirst("^EXECABORT Transaction discarded because of: ", "");
+        Matcher redirect = REDIRECT.matcher(text);
+        if (redirect.matches() && Integer.parseInt(redirect.group(2)) < Slots.COUNT) {
+            Address target = Address.parse(redirect.group(3))
+                    .filter(address -> !address.host().equals("?"))
+                    .orElse(null);
+            return new Rejection(Kind.valueOf(redirect.group(1)), Integer.parseInt(redirect.group(2)), target);
+        }
+        if (text.equals(TRY_AGAIN)) {
+            return new Rejection(Kind.TRY_AGAIN, Slots.NONE, null);
+        }
+        return UNAVAILABLE.matcher(text).matches() ? new Rejection(Kind.UNAVAILABLE, Slots.NONE, null) : null;
+    }
+
+    public boolean isRedirect() {
+        return kind == Kind.MOVED || kind == Kind.ASK;
+    }
+
+    /** Tells discovery what this says of the cluster, and returns the node to try next, if one is named. */
+    @Nullable
+    Node report(Discovery discovery, Node source, int requestSlot) {
+        if (kind == Kind.ASK || kind == Kind.TRY_AGAIN) {
+            if (!discovery.isMigrating(requestSlot)) {
+                discovery.markMigrating(requestSlot);
+                discovery.suspect(source);
+            }
+        } else {
+            discovery.suspect(source);
+        }
+        Node next = target == null ? null : discovery.directory().announced(target, source.address());
+        if (next != null && (kind == Kind.MOVED || discovery.topology().member(next) == null)) {
+            discovery.suspect(next);
+        }
+        return next;
+    }
+
+    /** For a client's error, in which the codes MOVED and ASK must not appear. */
+    String describe(Reply reply) {
+        return isRedirect()
+                ? "its slot kept moving"
+                : kind == Kind.TRY_AGAIN ? "its keys are split by a slot migration" : reply.text();
+    }
+
+    /** How long to wait before this attempt: a few redirects are followed at once. */
+    static long backoffNanos(int attempts, boolean redirected) {
+        long ceiling = MILLISECONDS.toNanos(Math.min(4L << Math.min(attempts, 5), 100));
+        return redirected && attempts <= 3 ? 0 : ThreadLocalRandom.current().nextLong(ceiling / 2, ceiling);
+    }
+}

@@ -1,0 +1,32 @@
+package dev.tipline.backend;
+
+import dev.tipline.cluster.Node;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import org.jspecify.annotations.Nullable;
+
+/** What is remembered of a call that has to wait or to be sent again. */
+final class Retry {
+    int attempts;
+    long notBefore;
+    /** Where a redirect pointed. */
+    @Nullable
+    Node target;
+
+    boolean asking;
+    /** Why the last attempt failed, in case time runs out. */
+    String cause = "earlier commands are still waiting for their slot";
+    /** If set, the call must not be sent again and ends with this. */
+    @Nullable
+    Reply verdict;
+    /** What the call ends with if a later one on the same key runs first. */
+    Reply ifOvertaken = Errors.OVERTAKEN;
+
+    void schedule(long now, String why, @Nullable Node redirect, boolean ask) {
+        attempts++;
+        cause = why;
+        target = redirect;
+        asking = ask;
+        notBefore = now + Rejection.backoffNanos(attempts, redirect != null);
+    }
+}

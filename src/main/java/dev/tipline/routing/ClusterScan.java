@@ -1,0 +1,110 @@
+package dev.tipline.routing;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.backend.Dispatcher;
+import dev.tipline.cluster.Shard;
+import dev.tipline.cluster.Topology;
+import dev.tipline.command.Command;
+import dev.tipline.discovery.Discovery;
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * One page of a SCAN over all shards. A key that moves can slip from a shard not yet walked to one that has been, so
+ * the walk is repeated if the topology changed during it: SCAN may return a key twice, but must not miss one.
+ */
+public final class ClusterScan {
+    private static final int DEFAULT_COUNT = 10;
+
+    private final Dispatcher dispatcher;
+    private final Discovery discovery;
+    private final Command command;
+    private final Request request;
+    private final long wanted;
+    private final Set<Reply> keys = new LinkedHashSet<>();
+
+    private ClusterScan(Dispatcher dispatcher, Command command, Request request) {
+        this.dispatcher = dispatcher;
+        this.discovery = dispatcher.backend().discovery();
+        this.command = command;
+        this.request = request;
+        long count = DEFAULT_COUNT;
+        for (int index = 2; index + 1 < request.count(); index += 2) {
+            count = request.is(index, "COUNT") ? request.integer(index + 1) : count;
+        }
+        this.wanted = count;
+    }
+
+    public static CompletableFuture<Reply> page(Dispatcher dispatcher, Command command, Request request) {
+        ClusterScan scan = new ClusterScan(dispatcher, command, request);
+        Topology topology = scan.discovery.topology();
+        long cursor = parseCursor(request.text(1, 32));
+        return scan.walk(
+                cursor == 0
+                        ? ScanCursor.startOfPass(0, topology)
+                        : ScanCursor.decode(cursor, topology.shards().size()),
+                topology);
+    }
+
+    private static long parseCursor(String text) {
+        try {
+            return text.isEmpty() ? 0 : text.startsWith("-") ? Long.parseLong(text) : Long.parseUnsignedLong(text);
+        } catch (NumberFormatException invalid) {
+            throw new ErrorReplyException("ERR invalid cursor");
+        }
+    }
+
+    /** Goes on to the next shard while the page has room, so that a small data set is one page, as on one server. */
+    private CompletableFuture<Reply> walk(ScanCursor cursor, Topology topology) {
+        int shards = topology.shards().size();
+        Shard shard = topology.shards().get(cursor.shard());
+        Request onNode = request.with(1, Long.toString(cursor.nodeCursor()));
+        return dispatcher
+                .sendTo(shard.master().node(), shard.anySlot(), onNode, command)
+                .thenCompose(reply -> {
+                    long nodeCursor = Dispatcher.SKIPPED.equals(reply)
+                            ? 0
+                            : collect(reply.orThrow().elements());
+                    if (nodeCursor != 0) {
+                        return finishPage(cursor.at(cursor.shard(), nodeCursor).encode(shards));
+                    }
+                    if (cursor.shard() + 1 == shards) {
+                        return endPass(cursor);
+                    }
+                    ScanCursor next = cursor.at(cursor.shard() + 1, 0);
+                    return keys.size() <= wanted ? walk(next, topology) : finishPage(next.encode(shards));
+                });
+    }
+
+    private long collect(List<Reply> page) {
+        keys.addAll(TemporaryKeys.without(page.get(1)).elements());
+        return page.get(0).asLong();
+    }
+
+    /** Only the masters themselves know at once that a slot has moved, or that its keys are on their way. */
+    private CompletableFuture<Reply> endPass(ScanCursor cursor) {
+        return dispatcher.backend().onLoop(discovery.refreshFromAllMasters()).thenCompose(answered -> {
+            Topology now = discovery.topology();
+            boolean changed = ScanCursor.fingerprintOf(now) != cursor.fingerprint();
+            // A slot that stays half migrated moves each key once, so one further pass is enough for it.
+            boolean again = changed
+                    ? cursor.pass() + 1 < ScanCursor.MAX_PASSES
+                    : cursor.pass() == 0 && discovery.hasMigrations();
+            return finishPage(
+                    again
+                            ? ScanCursor.startOfPass(cursor.pass() + 1, now)
+                                    .encode(now.shards().size())
+                            : 0);
+        });
+    }
+
+    private CompletableFuture<Reply> finishPage(long cursor) {
+        return completedFuture(Reply.array(Reply.bulk(Long.toString(cursor)), Reply.array(List.copyOf(keys))));
+    }
+}

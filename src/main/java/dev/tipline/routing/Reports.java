@@ -1,0 +1,164 @@
+package dev.tipline.routing;
+
+import dev.tipline.cluster.Node;
+import dev.tipline.resp.Decimal;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Protocol;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.BiFunction;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Merges the server reports whose response policy is {@code special}, each into the shape that one server gives. */
+final class Reports {
+    private static final int DEFAULT_SLOWLOG_ENTRIES = 10;
+    private static final int LATENCY_SAMPLES = 160;
+
+    private Reports() {}
+
+    static Reply randomKey(List<Reply> replies, Protocol protocol) {
+        List<Reply> keys = replies.stream()
+                .filter(reply -> !reply.isNull() && !TemporaryKeys.isHidden(reply.text()))
+                .toList();
+        return keys.isEmpty()
+                ? protocol.nullString()
+                : keys.get(ThreadLocalRandom.current().nextInt(keys.size()));
+    }
+
+    /** Entries are timed to the second; within one, each node's own order is kept. */
+    static Reply slowLog(Request request, List<Reply> replies) {
+        long wanted = request.count() > 2 ? request.integer(2) : DEFAULT_SLOWLOG_ENTRIES;
+        return Reply.array(rows(replies)
+                .sorted(Comparator.comparingLong((Reply entry) -> number(entry, 1))
+                        .reversed())
+                .limit(wanted < 0 ? Long.MAX_VALUE : wanted)
+                .toList());
+    }
+
+    /** Each node's text under its address, or the one text if all agree. A node with nothing to say is left out. */
+    static Reply text(Map<Node, Reply> replies, Protocol protocol) {
+        Reply first = replies.values().iterator().next();
+        Optional<Reply> unreachable =
+                replies.values().stream().filter(Errors::isFromProxy).findFirst();
+        if (unreachable.isPresent()
+                || replies.values().stream().allMatch(reply -> reply.isError() || reply.equals(first))) {
+            return unreachable.orElse(first);
+        }
+        return protocol.verbatim(replies.entrySet().stream()
+                .filter(entry -> !entry.getValue().isError())
+                .map(entry ->
+                        "# Node " + entry.getKey() + "\n" + entry.getValue().text())
+                .collect(Collectors.joining("\n")));
+    }
+
+    static Reply memoryStats(List<Reply> replies, Protocol protocol) {
+        return mergeFields(replies, protocol, (name, values) -> {
+            Reply first = values.get(0);
+            if (first.isAggregate()) {
+                return memoryStats(values, protocol);
+            }
+            if (first.type() != ':') {
+                double mean = values.stream()
+                        .mapToDouble(value -> InfoMerger.decimal(value.text()))
+                        .average()
+                        .orElse(0);
+                return protocol.decimal(Double.toString(mean));
+            }
+            long sum = values.stream().mapToLong(Reply::asLong).sum();
+            return Reply.integer(name.endsWith("per-key") ? sum / values.size() : sum);
+        });
+    }
+
+    /** For each event, the latest spike on any node and the greatest of all time. */
+    static Reply latestLatencies(List<Reply> replies) {
+        Map<String, Reply> events = new LinkedHashMap<>();
+        rows(replies)
+                .forEach(event -> events.merge(event.elements().get(0).text(), event, (one, other) -> {
+                    List<Reply> latest = (number(other, 1) > number(one, 1) ? other : one).elements();
+                    latest.set(3, Reply.integer(Math.max(number(one, 3), number(other, 3))));
+                    return Reply.array(latest);
+                }));
+        return Reply.array(List.copyOf(events.values()));
+    }
+
+    /** One sample for each second, the worst, as one server keeps them. */
+    static Reply latencyHistory(List<Reply> replies) {
+        Map<Long, Reply> bySecond = new TreeMap<>();
+        rows(replies)
+                .forEach(sample -> bySecond.merge(
+                        number(sample, 0), sample, (one, other) -> number(other, 1) > number(one, 1) ? other : one));
+        return Reply.array(bySecond.values().stream()
+                .skip(Math.max(0, bySecond.size() - LATENCY_SAMPLES))
+                .toList());
+    }
+
+    static Reply latencyHistograms(List<Reply> replies, Protocol protocol) {
+        return mergeFields(
+                replies,
+                protocol,
+                (command, reports) -> mergeFields(
+                        reports,
+                        protocol,
+                        (field, values) -> values.get(0).isAggregate()
+                                ? cumulativeBuckets(values, protocol)
+                                : Reply.integer(
+                                        values.stream().mapToLong(Reply::asLong).sum())));
+    }
+
+    /** The nodes have the same libraries; the one that is running a function has more to tell. */
+    static Reply functionStats(List<Reply> replies) {
+        return replies.stream()
+                .filter(reply -> reply.fields()
+                        .getOrDefault("running_script", Reply.NONE)
+                        .isAggregate())
+                .findFirst()
+                .orElse(replies.get(0));
+    }
+
+    private static Reply cumulativeBuckets(List<Reply> histograms, Protocol protocol) {
+        Map<Long, Long> counts = new TreeMap<>();
+        for (Reply histogram : histograms) {
+            long before = 0;
+            for (Map.Entry<String, Reply> bucket : histogram.fields().entrySet()) {
+                counts.merge(Decimal.parse(bucket.getKey()), bucket.getValue().asLong() - before, Long::sum);
+                before = bucket.getValue().asLong();
+            }
+        }
+        List<Reply> buckets = new ArrayList<>();
+        long total = 0;
+        for (Map.Entry<Long, Long> bucket : counts.entrySet()) {
+            total += bucket.getValue();
+            Collections.addAll(buckets, Reply.integer(bucket.getKey()), Reply.integer(total));
+        }
+        return protocol.map(buckets);
+    }
+
+    private static Reply mergeFields(
+            List<Reply> maps, Protocol protocol, BiFunction<String, List<Reply>, Reply> merger) {
+        Map<String, List<Reply>> values = new LinkedHashMap<>();
+        maps.forEach(map -> map.fields()
+                .forEach((name, value) -> values.computeIfAbsent(name, absent -> new ArrayList<>())
+                        .add(value)));
+        Map<String, Reply> merged = new LinkedHashMap<>();
+        values.forEach((name, all) -> merged.put(name, merger.apply(name, all)));
+        return protocol.map(merged);
+    }
+
+    private static Stream<Reply> rows(List<Reply> replies) {
+        return replies.stream().flatMap(reply -> reply.elements().stream());
+    }
+
+    private static long number(Reply row, int position) {
+        return row.elements().get(position).asLong();
+    }
+}
