@@ -1,0 +1,24 @@
+package dev.tipline.blocking;
+
+import dev.tipline.pool.Profile;
+import dev.tipline.resp.Reply;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** A command that is blocked. Confined to its client's loop. */
+public interface Wait {
+    Reply UNBLOCKED = Reply.error("UNBLOCKED client unblocked via CLIENT UNBLOCK");
+
+    CompletableFuture<Reply> reply();
+
+    /**
+     * Ends the wait without losing an element that is already on its way, and says whether it was still waiting.
+     *
+     * @param error the reply, or null for that of a timeout
+     * @param asker a user who may run CLIENT UNBLOCK
+     */
+    CompletableFuture<Boolean> unblock(@Nullable Reply error, Profile asker);
+
+    /** Ends the wait at once, because nobody is left to hear the reply. */
+    void abandon();
+}

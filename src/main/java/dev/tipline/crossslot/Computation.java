@@ -1,0 +1,59 @@
+package dev.tipline.crossslot;
+
+import dev.tipline.backend.Backend;
+import dev.tipline.cluster.Slots;
+import dev.tipline.command.CrossSlotStrategy;
+import dev.tipline.resp.Protocol;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.routing.Futures;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+
+/** Read-only commands over several slots: each key is fetched with a plain read, and the proxy computes off the loop. */
+final class Computation {
+    private Computation() {}
+
+    static CompletableFuture<Reply> run(Job job, Executor computing) {
+        Backend backend = job.dispatcher().backend();
+        Protocol protocol = job.protocol();
+        boolean shortestScores = backend.discovery().catalog().oldestServer().isAtLeast("7.2");
+        List<String> keys = job.keys().names(job.request());
+        Map<String, CompletableFuture<Reply>> fetches = new HashMap<>();
+        return Futures.each(
+                        keys,
+                        key -> fetches.computeIfAbsent(
+                                        key, absent -> job.dispatcher().read(fetch(job, key), Slots.of(key)))
+                                .thenApply(job::admit))
+                .thenCompose(values -> backend.onLoop(CompletableFuture.supplyAsync(
+                        () -> compute(job, values, protocol, shortestScores), computing)));
+    }
+
+    /** Where it can, the command itself with one key, which needs no further right. */
+    private static Request fetch(Job job, String key) {
+        String name = job.request().text(0);
+        return switch (job.command().crossSlot()) {
+            case SET_UNION, SET_INTERSECTION, SET_DIFFERENCE -> Request.of(name, key);
+            case SET_INTERSECTION_SIZE -> Request.of("SINTER", key);
+            case SORTED_UNION, SORTED_INTERSECTION, SORTED_DIFFERENCE -> Request.of(name, "1", key, "WITHSCORES");
+            case SORTED_INTERSECTION_SIZE -> Request.of("ZINTER", "1", key, "WITHSCORES");
+            default -> Request.of("GET", key);
+        };
+    }
+
+    private static Reply compute(Job job, List<Reply> values, Protocol protocol, boolean shortestScores) {
+        CrossSlotStrategy strategy = job.command().crossSlot();
+        List<String> options =
+                job.request().words().subList(job.optionsStart(), job.request().count());
+        return switch (strategy) {
+            case SET_UNION, SET_INTERSECTION, SET_INTERSECTION_SIZE, SET_DIFFERENCE ->
+                SetAlgebra.compute(strategy, values, options, protocol);
+            case CARDINALITY_ESTIMATE -> Reply.integer(HyperLogLog.estimateUnion(values));
+            case COMMON_SUBSEQUENCE -> CommonSubsequence.compute(values, options, protocol);
+            default -> SortedSetAlgebra.compute(strategy, values, options, protocol, shortestScores);
+        };
+    }
+}

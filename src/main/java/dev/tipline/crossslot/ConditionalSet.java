@@ -1,0 +1,93 @@
+package dev.tipline.crossslot;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.routing.Futures;
+import dev.tipline.routing.SplitRequest;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+
+/**
+ * MSETNX, slot by slot in ascending order, so that of two clients that race for the same keys one wins them all. If a key
+ * appears meanwhile, those already set are taken back.
+ */
+final class ConditionalSet {
+    /** A key that someone has written to since is theirs. */
+    private static final String UNDO = "for i, key in ipairs(KEYS) do "
+            + "if redis.pcall('GET', key) == ARGV[i] then redis.call('DEL', key) end end return 0";
+
+    private final Job job;
+    private final SplitRequest split;
+    private final List<Integer> order;
+
+    private ConditionalSet(Job job) {
+        this.job = job;
+        this.split = SplitRequest.bySlot(
+                job.command(), job.request(), job.keys(), job.dispatcher().account());
+        this.order = IntStream.range(0, split.parts())
+                .boxed()
+                .sorted(Comparator.comparing(split::slot))
+                .toList();
+    }
+
+    static CompletableFuture<Reply> run(Job job) {
+        ConditionalSet set = new ConditionalSet(job);
+        return Futures.each(job.keys().names(job.request()), key -> job.onKey("EXISTS", key))
+                .thenCompose(counts ->
+                        counts.stream().anyMatch(count -> count.orThrow().asLong() > 0)
+                                ? completedFuture(Reply.integer(0))
+                                : set.apply());
+    }
+
+    private CompletableFuture<Reply> apply() {
+        CompletableFuture<Reply> outcome = new CompletableFuture<>();
+        applyFrom(0, outcome);
+        return outcome;
+    }
+
+    private void applyFrom(int done, CompletableFuture<Reply> outcome) {
+        int part = order.get(done);
+        job.dispatcher().send(split.request(part), split.slot(part)).thenAccept(reply -> {
+            if (reply.asLong() != 1) {
+                undo(done, reply).thenAccept(outcome::complete);
+            } else if (done + 1 == order.size()) {
+                outcome.complete(reply);
+            } else {
+                applyFrom(done + 1, outcome);
+            }
+        });
+    }
+
+    private CompletableFuture<Reply> undo(int done, Reply failure) {
+        return Futures.each(
+                        order.subList(0, done),
+                        part -> job.dispatcher().send(undoing(split.request(part)), split.slot(part)))
+                .thenApply(replies -> {
+                    long stuck = replies.stream().filter(Reply::isError).count();
+                    Reply cause =
+                            failure.isError() ? failure : Errors.notRun("another client set one of the keys first");
+                    return stuck == 0
+                            ? failure
+                            : Errors.partlyApplied("the keys of " + stuck + " of " + order.size() + " slots", cause);
+                });
+    }
+
+    private static Request undoing(Request part) {
+        Map<String, String> values = new LinkedHashMap<>();
+        for (int index = 1; index + 1 < part.count(); index += 2) {
+            values.put(part.text(index), part.text(index + 1));
+        }
+        List<String> words = new ArrayList<>(List.of("EVAL", UNDO, Integer.toString(values.size())));
+        words.addAll(values.keySet());
+        words.addAll(values.values());
+        return Request.of(words);
+    }
+}

@@ -1,0 +1,127 @@
+package dev.tipline.crossslot;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.backend.Backend;
+import dev.tipline.backend.Block;
+import dev.tipline.backend.Dispatcher;
+import dev.tipline.blocking.BlockedState;
+import dev.tipline.cluster.Slots;
+import dev.tipline.command.Command;
+import dev.tipline.command.Keys;
+import dev.tipline.command.Layer;
+import dev.tipline.command.Setting;
+import dev.tipline.pool.Profile;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.routing.Futures;
+import dev.tipline.stats.Refusal;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Serves one loop's cross-slot commands, each by the strategy that the table gives it. */
+public final class CrossSlotCommands {
+    private final Backend backend;
+    private final CrossSlotSettings settings;
+    private final Executor computing;
+    private final Map<Profile, KeyWatcher> watchers = new HashMap<>();
+
+    public CrossSlotCommands(Backend backend, CrossSlotSettings settings, Executor computing) {
+        this.backend = backend;
+        this.settings = settings;
+        this.computing = computing;
+    }
+
+    /**
+     * Serves the request, or refuses it.
+     *
+     * @param blocked null inside a transaction, where nothing blocks
+     */
+    public CompletableFuture<Reply> serve(
+            Dispatcher dispatcher, Command command, Request request, Keys keys, @Nullable BlockedState blocked) {
+        Reply refusal = settings.refusal(command, request, keys);
+        boolean blocks = command.blocking().appliesTo(request);
+        return offer(dispatcher, command, request, keys, blocks).thenCompose(verdict -> {
+            if (verdict.isPresent() && (refusal == null || !blocks)) {
+                return completedFuture(verdict.get());
+            }
+            if (refusal != null) {
+                backend.stats().refused(Refusal.CROSS_SLOT);
+                return completedFuture(refusal);
+            }
+            if (keys.count() > settings.maxKeys()) {
+                backend.stats().refused(Refusal.CROSS_SLOT_SIZE);
+                return completedFuture(
+                        Errors.notRun("it has more than tipline.limits.cross-slot-keys keys, in several slots"));
+            }
+            backend.stats().command(command.id(), command.name()).crossedSlots();
+            Job job = new Job(dispatcher, command, request, keys, settings.maxBytes());
+            return Futures.asReply(() -> run(job, blocks ? blocked : null))
+                    .whenComplete((reply, failure) -> job.release());
+        });
+    }
+
+    /**
+     * Lets a node judge the whole request. It checks the user's rights to the command and to every key before it says
+     * CROSSSLOT; any other reply is the request's outcome. A request that may block is only queued and discarded.
+     */
+    public static CompletableFuture<Optional<Reply>> offer(
+            Dispatcher dispatcher, Command command, Request request, Keys keys, boolean blocks) {
+        // A node that does not know of these keys would run the request where it is.
+        if (command.layerOf(Setting.KEYS) == Layer.OVERRIDE) {
+            return completedFuture(Optional.empty());
+        }
+        int slot = Slots.of(request, keys.index(0));
+        if (!blocks) {
+            return dispatcher
+                    .send(request, slot)
+                    .thenApply(reply -> Optional.of(reply).filter(outcome -> !outcome.isError("CROSSSLOT")));
+        }
+        Block rehearsal = Block.rehearsing(List.of(request), slot);
+        return dispatcher
+                .submit(rehearsal)
+                .thenApply(reply -> reply.isError()
+                        ? Optional.of(reply)
+                        : rehearsal.queueingReplies().stream()
+                                .filter(Block::isObjection)
+                                .findFirst());
+    }
+
+    private CompletableFuture<Reply> run(Job job, @Nullable BlockedState blocked) {
+        return switch (job.command().crossSlot()) {
+            case DEFAULT, NEVER -> Gather.run(job);
+            case SET_IF_ALL_ABSENT -> ConditionalSet.run(job);
+            case FIRST_KEY ->
+                attempt(job, new FirstKey(job)::attempt, job.keys().count(), blocked);
+            case EACH_STREAM ->
+                EachStream.prepare(job)
+                        .thenCompose(streams ->
+                                attempt(job, streams::attempt, job.keys().count(), blocked));
+            case MOVE_KEY, MOVE_NEW_KEY, MOVE_ELEMENT, MOVE_MEMBER ->
+                attempt(job, () -> new Move(job).run(), 1, blocked);
+            default -> Computation.run(job, computing);
+        };
+    }
+
+    /** Tries once; a blocking command that finds nothing then waits for a change to one of its first so many keys. */
+    private CompletableFuture<Reply> attempt(
+            Job job, Supplier<CompletableFuture<Reply>> attempt, int watchedKeys, @Nullable BlockedState blocked) {
+        return attempt.get().thenCompose(reply -> {
+            if (blocked == null || !reply.isNull()) {
+                return completedFuture(reply);
+            }
+            KeyWatcher watcher = watchers.computeIfAbsent(
+                    job.dispatcher().links().profile(),
+                    profile -> new KeyWatcher(backend, profile, () -> watchers.remove(profile)));
+            List<String> keys = job.keys().names(job.request()).subList(0, watchedKeys);
+            return blocked.await(new Waiter(job, attempt, watcher, keys));
+        });
+    }
+}

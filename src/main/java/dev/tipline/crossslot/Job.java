@@ -1,0 +1,90 @@
+package dev.tipline.crossslot;
+
+import dev.tipline.backend.Dispatcher;
+import dev.tipline.cluster.Slots;
+import dev.tipline.command.Command;
+import dev.tipline.command.Keys;
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Protocol;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.stats.Refusal;
+import java.util.concurrent.CompletableFuture;
+
+/** One cross-slot command being served, with the limit on what it may fetch. Confined to the client's loop. */
+final class Job {
+    /** Fetched data is decoded, hashed and encoded again, so it takes several times its size. */
+    private static final int MEMORY_FACTOR = 4;
+
+    private final Dispatcher dispatcher;
+    private final Command command;
+    private final Request request;
+    private final Keys keys;
+    private final long maxBytes;
+    private long fetched;
+    private long reserved;
+
+    Job(Dispatcher dispatcher, Command command, Request request, Keys keys, long maxBytes) {
+        this.dispatcher = dispatcher;
+        this.command = command;
+        this.request = request;
+        this.keys = keys;
+        this.maxBytes = maxBytes;
+    }
+
+    Dispatcher dispatcher() {
+        return dispatcher;
+    }
+
+    Command command() {
+        return command;
+    }
+
+    Request request() {
+        return request;
+    }
+
+    Keys keys() {
+        return keys;
+    }
+
+    Protocol protocol() {
+        return dispatcher.protocol();
+    }
+
+    String key(int nth) {
+        return request.text(keys.index(nth));
+    }
+
+    /** The position of the first argument after the keys. */
+    int optionsStart() {
+        return keys.index(keys.count() - 1) + 1;
+    }
+
+    /** Sends a command whose one key is its first argument. */
+    CompletableFuture<Reply> onKey(String... words) {
+        return dispatcher.send(Request.of(words), Slots.of(words[1]));
+    }
+
+    /** Counts fetched data, and throws once there is too much. */
+    Reply admit(Reply data) {
+        fetched += data.size();
+        long memory = (long) data.size() * MEMORY_FACTOR + (data.isAggregate() ? data.declaredCount() * 128 : 0);
+        if (fetched > maxBytes || !dispatcher.account().reserve(memory)) {
+            dispatcher.backend().stats().refused(Refusal.CROSS_SLOT_SIZE);
+            throw new ErrorReplyException(Errors.notRun("its keys lie in several slots and hold more than "
+                    + (fetched > maxBytes ? "tipline.limits.cross-slot-size" : "the proxy has memory for")
+                    + "; give them one {hash tag}"));
+        }
+        reserved += memory;
+        return data;
+    }
+
+    /** Forgets what has been fetched so far. */
+    void release() {
+        dispatcher.account().release(reserved);
+        reserved = 0;
+        fetched = 0;
+    }
+}

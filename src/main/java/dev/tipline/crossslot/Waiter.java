@@ -1,0 +1,73 @@
+package dev.tipline.crossslot;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.blocking.Wait;
+import dev.tipline.pool.Profile;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import dev.tipline.routing.Futures;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A cross-slot command that is blocked. It holds nothing on any node, and tries again when told that a key has changed. */
+final class Waiter implements Wait {
+    private final Job job;
+    private final Supplier<CompletableFuture<Reply>> attempts;
+    private final CompletableFuture<Reply> reply = new CompletableFuture<>();
+    private CompletableFuture<?> running = completedFuture(true);
+    /** How the wait ends unless the attempt under way finds something. */
+    private @Nullable Reply ending;
+
+    Waiter(Job job, Supplier<CompletableFuture<Reply>> attempts, KeyWatcher watcher, List<String> keys) {
+        this.job = job;
+        this.attempts = attempts;
+        Duration limit = job.command().blocking().timeLimit(job.request()).orElse(Duration.ZERO);
+        if (!limit.isZero()) {
+            Future<?> timer = job.dispatcher()
+                    .backend()
+                    .loop()
+                    .schedule(() -> end(job.protocol().nullArray()), limit.toNanos());
+            reply.thenRun(() -> timer.cancel(false));
+        }
+        watcher.add(this, keys);
+        reply.thenRun(() -> watcher.remove(this, keys));
+    }
+
+    /** Tries again, after any attempt under way. Completes when that is over. */
+    CompletableFuture<?> wake() {
+        running = running.thenCompose(over -> ending != null || reply.isDone()
+                ? completedFuture(true)
+                : Futures.asReply(attempts).thenApply(this::onAttempt));
+        return running;
+    }
+
+    @Override
+    public CompletableFuture<Reply> reply() {
+        return reply;
+    }
+
+    @Override
+    public CompletableFuture<Boolean> unblock(@Nullable Reply error, Profile asker) {
+        return end(error != null ? error : job.protocol().nullArray());
+    }
+
+    @Override
+    public void abandon() {
+        end(Reply.NONE);
+    }
+
+    /** A shard that is out of reach has given nothing, so the wait goes on through its failover. */
+    private boolean onAttempt(Reply outcome) {
+        return !outcome.isNull() && !Errors.isUnreachable(outcome) && reply.complete(outcome);
+    }
+
+    private CompletableFuture<Boolean> end(Reply with) {
+        ending = with;
+        return running.thenApply(over -> reply.complete(with));
+    }
+}

@@ -1,0 +1,141 @@
+package dev.tipline.pubsub;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tipline.backend.Backend;
+import dev.tipline.backend.NodeConnection;
+import dev.tipline.backend.Rejection;
+import dev.tipline.cluster.Node;
+import dev.tipline.cluster.Topology;
+import dev.tipline.pool.Profile;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.util.ArrayDeque;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** A RESP2 connection of one client's on which a node speaks unasked. Confined to the client's loop. */
+final class NodeStream implements NodeConnection.Listener {
+    private static final long KEEP_ALIVE = SECONDS.toNanos(15);
+
+    /** Hears of a stream's frames and of its end. */
+    interface Owner {
+        /** Takes the frame if it is a message, and not the reply to a request. The frame is valid only during the call. */
+        boolean onMessage(NodeStream stream, Reply frame);
+
+        void onClosed(NodeStream stream, @Nullable Reply refusal);
+    }
+
+    private static final class Expected {
+        final CompletableFuture<Reply> outcome = new CompletableFuture<>();
+        final Request request;
+        final long deadline;
+        int replies;
+
+        Expected(Request request, int replies, long deadline) {
+            this.request = request;
+            this.replies = replies;
+            this.deadline = deadline;
+        }
+    }
+
+    private final Backend backend;
+    private final Node node;
+    private final Profile profile;
+    private final Owner owner;
+    private final NodeConnection connection;
+    private final ArrayDeque<Expected> expected = new ArrayDeque<>();
+    private boolean closed;
+
+    NodeStream(Backend backend, Node node, Profile profile, Owner owner) {
+        this.backend = backend;
+        this.node = node;
+        this.profile = profile;
+        this.owner = owner;
+        this.connection = new NodeConnection(backend, node, this);
+        connection.open(Profile.DEFAULT.with(profile.credentials()).handshake());
+    }
+
+    Node node() {
+        return node;
+    }
+
+    /** Completes with the last of so many replies, or with an error. */
+    CompletableFuture<Reply> request(Request request, int replies) {
+        if (closed) {
+            return completedFuture(Errors.notRun("the connection to node " + node + " has closed"));
+        }
+        Expected next = new Expected(request, replies, backend.deadline());
+        expected.add(next);
+        if (connection.isReady()) {
+            connection.write(request);
+        }
+        return next.outcome;
+    }
+
+    /** Closes the stream if its node is gone or silent, or if the client has become another user. */
+    void check(Topology topology, Profile current, boolean mayPing) {
+        long now = backend.loop().now();
+        if (!topology.isHealthy(node) || !Objects.equals(profile.credentials(), current.credentials())) {
+            close("the cluster has given the node up");
+        } else if (!expected.isEmpty() && now - expected.element().deadline > 0) {
+            close("no reply within tipline.backend.timeout");
+        } else if (mayPing && expected.isEmpty() && silentFor() > KEEP_ALIVE) {
+            request(Request.of("PING"), 1);
+        }
+    }
+
+    long silentFor() {
+        return backend.loop().now() - connection.lastRead();
+    }
+
+    boolean isAwaitingReplies() {
+        return !expected.isEmpty();
+    }
+
+    void close(String cause) {
+        connection.close(cause);
+    }
+
+    @Override
+    public void onReady() {
+        expected.forEach(next -> connection.write(next.request));
+    }
+
+    @Override
+    public void onFrame(byte[] bytes, int from, int to) {
+        Reply frame = new Reply(bytes, from, to);
+        if (owner.onMessage(this, frame)) {
+            return;
+        }
+        Expected next = expected.peek();
+        if (next == null) {
+            // When a slot leaves just as it is unsubscribed from, the node both confirms that and refuses the request.
+            if (Rejection.of(frame) == null) {
+                close("the node sent a reply that nothing asked for");
+            }
+        } else if (frame.isError() || --next.replies == 0) {
+            expected.remove().outcome.complete(Reply.keep(bytes, from, to));
+        }
+    }
+
+    @Override
+    public void onClosed(String cause, @Nullable Reply refusal) {
+        closed = true;
+        owner.onClosed(this, refusal);
+        Reply error = refusal != null ? Profile.explain(refusal) : Errors.notRun("node " + node + ": " + cause);
+        for (Expected next = expected.poll(); next != null; next = expected.poll()) {
+            next.outcome.complete(error);
+        }
+    }
+
+    /** Whether an error from {@link #request} will go away by itself. */
+    static boolean isPassing(Reply error) {
+        return (Errors.isFromProxy(error) && error != Errors.CREDENTIALS_REFUSED)
+                || Rejection.of(error) != null
+                || error.isError("BUSY");
+    }
+}

@@ -1,0 +1,233 @@
+package dev.tipline.pubsub;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tipline.backend.Backend;
+import dev.tipline.backend.Dispatcher;
+import dev.tipline.cluster.Node;
+import dev.tipline.cluster.Slots;
+import dev.tipline.cluster.Topology;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Protocol;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.routing.Futures;
+import dev.tipline.routing.Plan;
+import dev.tipline.routing.TemporaryKeys;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps one client's topics subscribed on the right nodes, and lets each message through once.
+ *
+ * <p>A published message reaches every node, but only the node that got the PUBLISH counts its receivers. So all
+ * subscribers, of all proxies, are on the master of {@link Plan#CHANNEL_SLOT}, where all publishers go. When that
+ * master changes, a client subscribes on the new one as well but goes on listening to the old, its voice, for as long as
+ * that lives: a switch could lose or repeat a message.
+ */
+final class SubscriberStreams implements NodeStream.Owner {
+    private static final long LINGER = SECONDS.toNanos(2);
+
+    private final Dispatcher dispatcher;
+    private final Backend backend;
+    private final Listener listener;
+    private final Map<Node, NodeStream> streams = new HashMap<>();
+    private final Map<NodeStream, Set<Topic>> active = new HashMap<>();
+    private @Nullable Node voice;
+    private Topology topology;
+    private boolean incomplete;
+
+    SubscriberStreams(Dispatcher dispatcher, Listener listener) {
+        this.dispatcher = dispatcher;
+        this.backend = dispatcher.backend();
+        this.listener = listener;
+        this.topology = backend.discovery().topology();
+    }
+
+    /** OK, or the error of a node whose messages the client cannot do without. Others are tried again by {@link #tick}. */
+    CompletableFuture<Reply> add(Collection<Topic> topics) {
+        Topology current = backend.discovery().topology();
+        Map<Node, List<Topic>> byNode = new LinkedHashMap<>();
+        topics.forEach(topic -> nodesFor(topic, current)
+                .forEach(node -> byNode.computeIfAbsent(node, absent -> new ArrayList<>())
+                        .add(topic)));
+        if (byNode.isEmpty() && !topics.isEmpty()) {
+            return completedFuture(Errors.notRun("no node serves its slot"));
+        }
+        return Futures.each(byNode.entrySet(), entry -> addOn(entry.getKey(), entry.getValue()))
+                .thenApply(SubscriberStreams::firstError);
+    }
+
+    CompletableFuture<Reply> remove(Collection<Topic> topics) {
+        return Futures.each(List.copyOf(streams.values()), stream -> change(stream, topics, false))
+                .thenApply(SubscriberStreams::firstError);
+    }
+
+    /** Follows changes of the cluster, and makes up for streams that were lost. */
+    void tick(Supplier<Set<Topic>> wanted) {
+        Topology current = backend.discovery().topology();
+        for (NodeStream stream : List.copyOf(streams.values())) {
+            stream.check(current, dispatcher.links().profile(), true);
+            if (topicsOn(stream).isEmpty() && !stream.isAwaitingReplies() && stream.silentFor() > LINGER) {
+                stream.close("no subscription is left");
+            }
+        }
+        if (incomplete || current != topology) {
+            incomplete = false;
+            topology = current;
+            for (NodeStream stream : List.copyOf(streams.values())) {
+                change(
+                        stream,
+                        topicsOn(stream).stream()
+                                .filter(topic -> !nodesFor(topic, current).contains(stream.node()))
+                                .toList(),
+                        false);
+            }
+            add(wanted.get()).thenAccept(reply -> {
+                // One server, too, closes a subscriber that has lost its right to a channel.
+                if (reply.isError() && !NodeStream.isPassing(reply)) {
+                    listener.disconnect();
+                }
+                incomplete |= reply.isError();
+            });
+        }
+    }
+
+    boolean isEmpty() {
+        return streams.isEmpty();
+    }
+
+    void close() {
+        List.copyOf(streams.values()).forEach(stream -> stream.close("the client has left"));
+    }
+
+    private Set<Node> nodesFor(Topic topic, Topology current) {
+        Node master = current.masterOf(topic.kind() == Topic.Kind.SHARD ? Slots.of(topic.name()) : Plan.CHANNEL_SLOT);
+        Set<Node> nodes = new HashSet<>(topic.mayCoverNotifications() ? current.masters() : List.of());
+        if (master != null) {
+            nodes.add(master);
+        }
+        if (topic.kind() != Topic.Kind.SHARD) {
+            voice = voice != null && streams.containsKey(voice) ? voice : master;
+            if (voice != null) {
+                nodes.add(voice);
+            }
+        }
+        return nodes;
+    }
+
+    private CompletableFuture<Reply> addOn(Node node, List<Topic> topics) {
+        boolean essential = node == voice || topics.stream().anyMatch(topic -> topic.kind() == Topic.Kind.SHARD);
+        CompletableFuture<Reply> added = node.isBackingOff(backend.loop().now()) && !streams.containsKey(node)
+                ? completedFuture(Errors.notRun("node " + node + ": " + node.lastFailure()))
+                : change(streamTo(node), topics, true);
+        return added.thenApply(reply -> {
+            if (reply.isError() && NodeStream.isPassing(reply)) {
+                incomplete = true;
+                backend.discovery().suspect(node);
+                return essential ? reply : Reply.OK;
+            }
+            return reply;
+        });
+    }
+
+    private NodeStream streamTo(Node node) {
+        NodeStream stream = streams.computeIfAbsent(
+                node, absent -> new NodeStream(backend, node, dispatcher.links().profile(), this));
+        active.computeIfAbsent(stream, absent -> new HashSet<>());
+        return stream;
+    }
+
+    /** One request for each kind, and for each slot of shard channels. */
+    private CompletableFuture<Reply> change(NodeStream stream, Collection<Topic> topics, boolean subscribing) {
+        Set<Topic> own = topicsOn(stream);
+        Map<Integer, List<Topic>> groups = new LinkedHashMap<>();
+        for (Topic topic : topics) {
+            if (subscribing ? own.add(topic) : own.remove(topic)) {
+                int group = topic.kind() == Topic.Kind.SHARD
+                        ? Slots.of(topic.name())
+                        : -1 - topic.kind().ordinal();
+                groups.computeIfAbsent(group, absent -> new ArrayList<>()).add(topic);
+            }
+        }
+        return Futures.each(groups.values(), group -> {
+                    List<String> words =
+                            new ArrayList<>(List.of(group.get(0).kind().verb(subscribing)));
+                    group.forEach(topic -> words.add(topic.name()));
+                    return stream.request(Request.of(words), group.size()).thenApply(reply -> {
+                        if (reply.isError() && subscribing) {
+                            group.forEach(own::remove);
+                        } else if (reply.isError("NOPERM")) {
+                            own.addAll(group);
+                        }
+                        return reply;
+                    });
+                })
+                .thenApply(SubscriberStreams::firstError);
+    }
+
+    @Override
+    public boolean onMessage(NodeStream stream, Reply frame) {
+        if (frame.equals(Errors.REPLY_TOO_LARGE)) {
+            listener.disconnect();
+            return true;
+        }
+        List<Reply> parts = frame.elements();
+        String kind = parts.size() < 3 ? "" : parts.get(0).text();
+        if (kind.equals("sunsubscribe")
+                && topicsOn(stream)
+                        .remove(new Topic(Topic.Kind.SHARD, parts.get(1).text()))) {
+            // The slot has moved away.
+            incomplete = true;
+            backend.discovery().suspect(stream.node());
+            return true;
+        }
+        if (!kind.endsWith("message")) {
+            return false;
+        }
+        if (kind.equals("smessage")
+                || isHeard(stream, parts.get(parts.size() - 2).text(), frame)) {
+            listener.push(dispatcher.protocol() == Protocol.RESP2 ? frame : Protocol.RESP3.push(parts));
+        }
+        return true;
+    }
+
+    /** A replica repeats its master's notifications. */
+    private boolean isHeard(NodeStream stream, String channel, Reply frame) {
+        return Topic.isNotification(channel)
+                ? backend.discovery().topology().isMaster(stream.node()) && !TemporaryKeys.isMentionedIn(frame)
+                : stream.node() == voice;
+    }
+
+    @Override
+    public void onClosed(NodeStream stream, @Nullable Reply refusal) {
+        streams.remove(stream.node());
+        incomplete |= !topicsOn(stream).isEmpty();
+        active.remove(stream);
+        if (stream.node() == voice) {
+            voice = backend.discovery().topology().masterOf(Plan.CHANNEL_SLOT);
+        }
+    }
+
+    private Set<Topic> topicsOn(NodeStream stream) {
+        return active.getOrDefault(stream, new HashSet<>());
+    }
+
+    private static Reply firstError(List<Reply> replies) {
+        return replies.stream()
+                .filter(Reply::isError)
+                .min(Comparator.comparing(NodeStream::isPassing))
+                .orElse(Reply.OK);
+    }
+}
