@@ -1,0 +1,49 @@
+# Tipline reads this file from its working folder. docs/configuration.md lists every setting.
+tipline:
+  cluster:
+    # Any node is enough to find the rest; give a few in case one is down.
+    nodes: 127.0.0.1:7000, 127.0.0.1:7001, 127.0.0.1:7002
+    # The proxy's own credentials, for discovery alone. Clients authenticate as themselves.
+    # Better given as TIPLINE_CLUSTER_USERNAME and TIPLINE_CLUSTER_PASSWORD.
+    # username: tipline
+    # password: change-me
+
+  # Where clients connect.
+  # server:
+  #   address: 127.0.0.1
+  #   port: 6380
+
+  # The longest wait for a reply, time spent held for a failover included.
+  # backend:
+  #   timeout: 10s
+
+  # Commands whose keys lie in several slots: reject, reads, or all, which gives up atomicity between slots.
+  cross-slot: reads
+
+  # Where read-only commands run: master, replica-preferred, replica or nearest.
+  read-from: master
+
+  # Without a token, the endpoints can only be read, and only from this machine.
+  # Better given as TIPLINE_MANAGEMENT_TOKEN.
+  # management:
+  #   token: change-me
+
+  # Changes to what the cluster says of its commands. They take effect when this file is saved.
+  overrides: []
+  # overrides:
+  #   - command: dbsize
+  #     request-policy: all_shards
+  #     response-policy: agg_max
+  #   - command: config set        # or config|set
+  #     deny: true
+  #   - command: fetchall          # COMMAND lists a renamed command under its old name
+  #     alias-of: mget
+  #   - command: mymodule.take
+  #     blocking: true
+  #     block-keyword: WAIT
+  #     first-key: 1
+
+# The actuator endpoints and the console.
+# server:
+#   address: 127.0.0.1
+#   port: 8080

@@ -1,0 +1,30 @@
+package dev.tipline;
+
+import java.io.IOException;
+import java.security.Security;
+import org.springframework.boot.SpringApplication;
+import org.springframework.boot.SpringBootConfiguration;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.core.io.ClassPathResource;
+import org.springframework.core.io.support.PropertiesLoaderUtils;
+
+/** The proxy as an application of its own. One that embeds the library gets the auto-configuration without these defaults. */
+@SpringBootConfiguration(proxyBeanMethods = false)
+@EnableAutoConfiguration
+public final class TiplineApplication {
+    private TiplineApplication() {}
+
+    public static void main(String[] arguments) throws IOException {
+        // Pods come back at new addresses, and the JVM would keep the old ones for half a minute.
+        Security.setProperty("networkaddress.cache.ttl", "0");
+        Security.setProperty("networkaddress.cache.negative.ttl", "0");
+        create().run(arguments);
+    }
+
+    static SpringApplication create() throws IOException {
+        SpringApplication application = new SpringApplication(TiplineApplication.class);
+        application.setDefaultProperties(PropertiesLoaderUtils.loadProperties(
+                new ClassPathResource("standalone.properties", TiplineApplication.class)));
+        return application;
+    }
+}

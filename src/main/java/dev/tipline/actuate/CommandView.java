@@ -1,0 +1,58 @@
+package dev.tipline.actuate;
+
+import dev.tipline.command.Command;
+import dev.tipline.command.KeySpec;
+import dev.tipline.command.Setting;
+import dev.tipline.command.Spelling;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A command's effective settings, as the endpoints show them.
+ *
+ * @param layers for each setting, by its name in YAML, the layer that it came from
+ */
+record CommandView(
+        String name,
+        int arity,
+        List<String> flags,
+        List<String> tips,
+        List<String> keys,
+        String requestPolicy,
+        String responsePolicy,
+        boolean blocking,
+        @Nullable String blockKeyword,
+        boolean denied,
+        String handler,
+        String crossSlot,
+        @Nullable String readFrom,
+        @Nullable String aliasOf,
+        List<String> nondeterminism,
+        Map<String, String> layers) {
+
+    static CommandView of(Command command) {
+        Map<String, String> layers = new LinkedHashMap<>();
+        Arrays.stream(Setting.values())
+                .forEach(setting -> layers.put(setting.field(), Spelling.of(command.layerOf(setting))));
+        return new CommandView(
+                command.name(),
+                command.arity(),
+                command.flags().stream().sorted().toList(),
+                command.tips(),
+                command.keySpecs().stream().map(KeySpec::toString).toList(),
+                Spelling.of(command.requestPolicy()),
+                Spelling.of(command.responsePolicy()),
+                command.blocking().possible(),
+                command.blocking().keyword(),
+                command.isDenied(),
+                Spelling.of(command.handler()),
+                Spelling.of(command.crossSlot()),
+                command.readFrom() == null ? null : Spelling.of(command.readFrom()),
+                command.aliasOf(),
+                command.nondeterminism(),
+                layers);
+    }
+}

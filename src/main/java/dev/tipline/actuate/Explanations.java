@@ -1,0 +1,90 @@
+package dev.tipline.actuate;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.tipline.cluster.Slots;
+import dev.tipline.command.Command;
+import dev.tipline.command.Handler;
+import dev.tipline.command.ReadFrom;
+import dev.tipline.command.RequestPolicy;
+import dev.tipline.command.Setting;
+import dev.tipline.command.Spelling;
+import dev.tipline.routing.Plan;
+
+/** A plan in words. */
+final class Explanations {
+    private Explanations() {}
+
+    static String why(Command command, Plan plan, ReadFrom usual) {
+        String policy =
+                "Its request policy is " + Spelling.of(command.requestPolicy()) + from(command, Setting.REQUEST_POLICY);
+        return switch (plan.route()) {
+            case DENIED -> "It is denied" + from(command, Setting.DENY) + ".";
+            case PROXY ->
+                "The proxy serves it with its handler " + Spelling.of(command.handler())
+                        + from(command, Setting.HANDLER) + ".";
+            case UNSUPPORTED -> "Its policies need code that the proxy does not have.";
+            case FAN_OUT ->
+                policy + ", so it goes to every "
+                        + (command.requestPolicy() == RequestPolicy.ALL_NODES ? "master and replica." : "master.");
+            case ONE_NODE -> oneNode(command, plan) + replicas(command, plan, usual);
+            case BLOCKING ->
+                oneNode(command, plan) + " It may block" + from(command, Setting.BLOCKING)
+                        + ", so it gets a leased connection.";
+            case SPLIT ->
+                policy + " and its keys lie in several slots, so each slot gets a command with its own keys."
+                        + replicas(command, plan, usual);
+            case CROSS_SLOT ->
+                "Its keys lie in several slots and it cannot be split. Its cross-slot strategy is "
+                        + Spelling.of(command.crossSlot()) + from(command, Setting.CROSS_SLOT) + ".";
+        };
+    }
+
+    static String merge(Command command, Plan plan) {
+        if (plan.route() != Plan.Route.FAN_OUT && plan.route() != Plan.Route.SPLIT) {
+            return plan.route() == Plan.Route.CROSS_SLOT
+                    ? "The strategy makes the reply."
+                    : "There is nothing to merge.";
+        }
+        String rule = switch (command.responsePolicy()) {
+            case DEFAULT ->
+                plan.route() == Plan.Route.SPLIT
+                        ? "The elements are put back in the order of the keys"
+                        : "The replies are joined";
+            case ONE_SUCCEEDED -> "The first reply that is no error is given";
+            case ALL_SUCCEEDED -> "Any error is given, or else one of the replies";
+            case AGG_LOGICAL_AND -> "The replies are combined with logical AND";
+            case AGG_LOGICAL_OR -> "The replies are combined with logical OR";
+            case AGG_MIN -> "The least of the replies is given";
+            case AGG_MAX -> "The greatest of the replies is given";
+            case AGG_SUM -> "The replies are added up";
+            case SPECIAL -> "The handler " + Spelling.of(command.handler()) + " merges them into the standalone shape";
+        };
+        return rule + from(command, Setting.RESPONSE_POLICY) + ".";
+    }
+
+    private static String oneNode(Command command, Plan plan) {
+        if (command.handler() == Handler.CHANNEL) {
+            return "It goes to the master of slot " + plan.slot() + ", where publishers and subscribers meet.";
+        }
+        return plan.slot() == Slots.NONE
+                ? "It has no keys, so it goes to any master, always the same one for a client."
+                : "Its keys" + from(command, Setting.KEYS) + " lie in slot " + plan.slot() + ".";
+    }
+
+    private static String replicas(Command command, Plan plan, ReadFrom usual) {
+        ReadFrom mode = requireNonNullElse(command.readFrom(), usual);
+        return command.isReadOnly() && plan.slot() != Slots.NONE && mode != ReadFrom.MASTER
+                ? " It only reads and read-from is " + Spelling.of(mode)
+                        + ", so a replica may serve it in the master's place."
+                : "";
+    }
+
+    private static String from(Command command, Setting setting) {
+        return switch (command.layerOf(setting)) {
+            case SERVER -> " (from the server)";
+            case CORRECTION -> " (from a built-in correction)";
+            case OVERRIDE -> " (from an override)";
+        };
+    }
+}

@@ -1,0 +1,23 @@
+package dev.tipline.actuate;
+
+import dev.tipline.server.ProxyServer;
+import org.springframework.boot.health.contributor.Health;
+import org.springframework.boot.health.contributor.HealthIndicator;
+
+/** Up while the proxy takes clients and hears from the cluster. One failed shard leaves it up, since the others still serve. */
+record ProxyHealth(ProxyServer server) implements HealthIndicator {
+
+    @Override
+    public Health health() {
+        if (server.isReady()) {
+            return Health.up().build();
+        }
+        return server.isAccepting()
+                ? Health.down()
+                        .withDetail("reason", "no node of the cluster answers")
+                        .build()
+                : Health.outOfService()
+                        .withDetail("reason", "starting or draining")
+                        .build();
+    }
+}

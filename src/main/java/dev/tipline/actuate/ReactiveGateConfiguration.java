@@ -1,0 +1,45 @@
+package dev.tipline.actuate;
+
+import dev.tipline.autoconfigure.TiplineProperties;
+import java.net.InetSocketAddress;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.actuate.autoconfigure.web.ManagementContextConfiguration;
+import org.springframework.boot.actuate.endpoint.web.PathMappedEndpoints;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.context.annotation.Bean;
+import org.springframework.http.HttpStatusCode;
+import org.springframework.http.server.reactive.ServerHttpRequest;
+import org.springframework.http.server.reactive.ServerHttpResponse;
+import org.springframework.web.server.WebFilter;
+import reactor.core.publisher.Mono;
+
+/** Puts the gate before the endpoints of a WebFlux application that embeds the proxy. */
+@ManagementContextConfiguration(proxyBeanMethods = false)
+@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
+final class ReactiveGateConfiguration {
+
+    @Bean
+    WebFilter tiplineGateWebFilter(
+            TiplineProperties.Management settings, ObjectProvider<PathMappedEndpoints> endpoints) {
+        ManagementGate gate = new ManagementGate(settings, endpoints::getObject);
+        return (exchange, chain) -> gate.intercept(visit(exchange.getRequest()))
+                .map(answer -> send(answer, exchange.getResponse()))
+                .orElseGet(() -> chain.filter(exchange));
+    }
+
+    private static ManagementGate.Visit visit(ServerHttpRequest request) {
+        InetSocketAddress peer = request.getRemoteAddress();
+        return new ManagementGate.Visit(
+                request.getMethod().name(),
+                request.getPath().contextPath().value(),
+                request.getPath().pathWithinApplication(),
+                request.getHeaders()::getFirst,
+                peer != null && !peer.isUnresolved() && peer.getAddress().isLoopbackAddress());
+    }
+
+    private static Mono<Void> send(HttpAnswer answer, ServerHttpResponse response) {
+        response.setStatusCode(HttpStatusCode.valueOf(answer.status()));
+        answer.headers().forEach(response.getHeaders()::set);
+        return response.writeWith(Mono.just(response.bufferFactory().wrap(answer.body())));
+    }
+}

@@ -1,0 +1,118 @@
+package dev.tipline.actuate;
+
+import dev.tipline.cluster.Slots;
+import dev.tipline.cluster.Topology;
+import dev.tipline.command.Command;
+import dev.tipline.command.CommandTable;
+import dev.tipline.command.Handler;
+import dev.tipline.command.Spelling;
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.InlineCommand;
+import dev.tipline.resp.MalformedFrameException;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.resp.Text;
+import dev.tipline.routing.FanOut;
+import dev.tipline.routing.Plan;
+import dev.tipline.server.ProxyServer;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletionException;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
+
+/** Where a command line would go and why, without running it. Of its arguments, only the keys are repeated. */
+@Endpoint(id = "route")
+final class RouteEndpoint {
+    private final ProxyServer server;
+
+    /** @param refusal the error that a client would get from the proxy, if any */
+    record RouteView(
+            String route,
+            String why,
+            String merge,
+            @Nullable String refusal,
+            List<KeyView> keys,
+            List<String> nodes,
+            CommandView command) {}
+
+    record KeyView(String key, int slot, @Nullable String node) {}
+
+    RouteEndpoint(ProxyServer server) {
+        this.server = server;
+    }
+
+    @ReadOperation
+    public WebEndpointResponse<Object> route(String command) {
+        try {
+            return new WebEndpointResponse<>(explain(InlineCommand.split(Text.toBinary(command))));
+        } catch (MalformedFrameException unbalanced) {
+            return badRequest(String.valueOf(unbalanced.getMessage()));
+        } catch (ErrorReplyException | CompletionException refusal) {
+            return badRequest(
+                    Text.readable(ErrorReplyException.replyFor(refusal).text()));
+        }
+    }
+
+    private RouteView explain(List<String> words) {
+        if (words.isEmpty()) {
+            throw new ErrorReplyException("the command line is empty");
+        }
+        Request request = Request.of(words);
+        CommandTable table = server.discovery().catalog().table();
+        Command command = table.find(request);
+        if (command == null) {
+            throw new ErrorReplyException(
+                    table.knowsFirstWord(request)
+                            ? Errors.unknownSubcommand(request)
+                            : Reply.error("the cluster has no command '" + request.text(0, 64) + "'"));
+        }
+        if (!command.acceptsArgumentCount(request.count())) {
+            throw new ErrorReplyException(Errors.wrongArity(command.name()));
+        }
+        Plan plan = Plan.resolve(command, request, server.discovery()).join();
+        Topology topology = server.discovery().topology();
+        List<KeyView> keys = plan.keys().names(request).stream()
+                .map(key -> new KeyView(
+                        Text.readable(key), Slots.of(key), Objects.toString(topology.masterOf(Slots.of(key)), null)))
+                .toList();
+        Reply refusal = refusal(command, request, plan);
+        return new RouteView(
+                Spelling.of(plan.route()),
+                Explanations.why(command, plan, server.settings().backend().readFrom()),
+                Explanations.merge(command, plan),
+                refusal == null ? null : refusal.text(),
+                keys,
+                refusal == null ? nodes(command, plan, keys, topology) : List.of(),
+                CommandView.of(command));
+    }
+
+    private @Nullable Reply refusal(Command command, Request request, Plan plan) {
+        return switch (plan.route()) {
+            case DENIED, UNSUPPORTED -> plan.refusal(command);
+            case CROSS_SLOT -> server.settings().clients().crossSlot().refusal(command, request, plan.keys());
+            default -> command.handler() == Handler.NO_CLUSTER ? Errors.NO_CLUSTER_SUPPORT : null;
+        };
+    }
+
+    private static List<String> nodes(Command command, Plan plan, List<KeyView> keys, Topology topology) {
+        if (plan.route() == Plan.Route.FAN_OUT || command.handler() == Handler.SCAN) {
+            return FanOut.targets(command.requestPolicy(), topology).stream()
+                    .map(target -> target.node().toString())
+                    .toList();
+        }
+        Stream<?> nodes = command.handler() == Handler.CHANNEL
+                ? Stream.ofNullable(topology.masterOf(plan.slot()))
+                : keys.stream().map(KeyView::node);
+        return nodes.filter(Objects::nonNull).map(Object::toString).distinct().toList();
+    }
+
+    private static WebEndpointResponse<Object> badRequest(String error) {
+        return new WebEndpointResponse<>(Map.of("error", error), WebEndpointResponse.STATUS_BAD_REQUEST);
+    }
+}

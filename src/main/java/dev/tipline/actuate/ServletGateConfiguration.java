@@ -1,0 +1,54 @@
+package dev.tipline.actuate;
+
+import dev.tipline.autoconfigure.TiplineProperties;
+import io.netty.util.NetUtil;
+import jakarta.servlet.Filter;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.util.Optional;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.actuate.autoconfigure.web.ManagementContextConfiguration;
+import org.springframework.boot.actuate.endpoint.web.PathMappedEndpoints;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
+import org.springframework.context.annotation.Bean;
+import org.springframework.http.server.RequestPath;
+import org.springframework.web.util.ServletRequestPathUtils;
+
+/** Puts the gate before the endpoints on a servlet stack, on whichever port they are served. */
+@ManagementContextConfiguration(proxyBeanMethods = false)
+@ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
+final class ServletGateConfiguration {
+
+    @Bean
+    Filter tiplineGateFilter(TiplineProperties.Management settings, ObjectProvider<PathMappedEndpoints> endpoints) {
+        ManagementGate gate = new ManagementGate(settings, endpoints::getObject);
+
+        return (request, response, chain) -> {
+            Optional<HttpAnswer> answer = gate.intercept(visit((HttpServletRequest) request));
+            if (answer.isEmpty()) {
+                chain.doFilter(request, response);
+            } else {
+                send(answer.get(), (HttpServletResponse) response);
+            }
+        };
+    }
+
+    private static ManagementGate.Visit visit(HttpServletRequest request) {
+        RequestPath path = ServletRequestPathUtils.parse(request);
+        InetAddress peer = NetUtil.createInetAddressFromIpAddressString(request.getRemoteAddr());
+        return new ManagementGate.Visit(
+                request.getMethod(),
+                path.contextPath().value(),
+                path.pathWithinApplication(),
+                request::getHeader,
+                peer != null && peer.isLoopbackAddress());
+    }
+
+    private static void send(HttpAnswer answer, HttpServletResponse response) throws IOException {
+        response.setStatus(answer.status());
+        answer.headers().forEach(response::setHeader);
+        response.getOutputStream().write(answer.body().array());
+    }
+}

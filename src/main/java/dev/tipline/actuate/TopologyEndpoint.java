@@ -1,0 +1,107 @@
+package dev.tipline.actuate;
+
+import dev.tipline.cluster.Member;
+import dev.tipline.cluster.Node;
+import dev.tipline.cluster.Shard;
+import dev.tipline.cluster.Slots;
+import dev.tipline.cluster.Topology;
+import dev.tipline.discovery.Discovery;
+import dev.tipline.pool.NodePools;
+import dev.tipline.server.ProxyServer;
+import dev.tipline.stats.Totals;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
+
+/** The shards, their slots and nodes, and what the proxy has open to each. A POST asks the masters afresh first. */
+@Endpoint(id = "topology")
+final class TopologyEndpoint {
+    private final ProxyServer server;
+
+    record TopologyView(
+            boolean ready,
+            long changes,
+            int unservedSlots,
+            List<Integer> migratingSlots,
+            List<ShardView> shards,
+            Map<String, String> seedFailures) {}
+
+    record ShardView(List<Shard.SlotRange> slots, List<NodeView> nodes) {}
+
+    /** @param health {@code ok}, {@code unreachable} from this proxy, or {@code failed} in the cluster's own view */
+    record NodeView(
+            String id,
+            String address,
+            String role,
+            String health,
+            long epoch,
+            boolean servesReads,
+            long links,
+            PoolView pool,
+            long requests,
+            long errors,
+            long redirects) {}
+
+    record PoolView(int leased, int idle, int limit) {}
+
+    TopologyEndpoint(ProxyServer server) {
+        this.server = server;
+    }
+
+    @ReadOperation
+    public TopologyView topology() {
+        Discovery discovery = server.discovery();
+        Topology topology = discovery.topology();
+        Map<String, String> seedFailures = new TreeMap<>();
+        if (!discovery.isReady()) {
+            discovery.seedFailures().forEach((seed, cause) -> seedFailures.put(seed.toString(), cause));
+        }
+        return new TopologyView(
+                server.isReady(),
+                discovery.topologyChanges(),
+                topology.unservedSlots(),
+                IntStream.range(0, Slots.COUNT)
+                        .filter(discovery::isMigrating)
+                        .boxed()
+                        .toList(),
+                topology.shards().stream().map(this::view).toList(),
+                seedFailures);
+    }
+
+    @WriteOperation
+    public TopologyView refresh() {
+        server.discovery().refreshFromAllMasters().join();
+        return topology();
+    }
+
+    private ShardView view(Shard shard) {
+        return new ShardView(
+                shard.ranges(),
+                Stream.concat(Stream.of(shard.master()), shard.replicas().stream())
+                        .map(this::view)
+                        .toList());
+    }
+
+    private NodeView view(Member member) {
+        Node node = member.node();
+        Totals totals = server.stats().node(node.toString());
+        NodePools pools = server.pools();
+        return new NodeView(
+                member.id(),
+                node.toString(),
+                member.isMaster() ? "master" : "replica",
+                member.isFailed() ? "failed" : node.isReachable() ? "ok" : "unreachable",
+                member.epoch(),
+                !member.isMaster() && node.servesReads(),
+                totals.links(),
+                new PoolView(pools.leased(node), pools.idle(node), pools.leasesPerNode()),
+                totals.calls(),
+                totals.errors(),
+                totals.redirects());
+    }
+}

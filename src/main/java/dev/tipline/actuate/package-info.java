@@ -1,0 +1,5 @@
+/** The actuator endpoints, the metrics, the console, and the token that guards them. */
+@NullMarked
+package dev.tipline.actuate;
+
+import org.jspecify.annotations.NullMarked;

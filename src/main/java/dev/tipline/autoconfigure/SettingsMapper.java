@@ -1,0 +1,167 @@
+package dev.tipline.autoconfigure;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.sun.management.HotSpotDiagnosticMXBean;
+import dev.tipline.backend.BackendSettings;
+import dev.tipline.client.ClientSettings;
+import dev.tipline.cluster.Address;
+import dev.tipline.cluster.AddressMap;
+import dev.tipline.crossslot.CrossSlotSettings;
+import dev.tipline.discovery.DiscoverySettings;
+import dev.tipline.pool.Credentials;
+import dev.tipline.resp.RequestLimits;
+import dev.tipline.resp.Text;
+import dev.tipline.server.ProxySettings;
+import dev.tipline.server.ServerSettings;
+import dev.tipline.transport.Tls;
+import java.lang.management.ManagementFactory;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
+import org.springframework.util.unit.DataSize;
+
+/** Validates the properties and turns them into the proxy's own settings. */
+final class SettingsMapper {
+    private static final long MIB = 1 << 20;
+    private static final Duration MOMENT = Duration.ofMillis(10);
+    private static final int MAX_ARGUMENT_BYTES = 512 << 20;
+
+    private SettingsMapper() {}
+
+    static ProxySettings toSettings(TiplineProperties properties, @Nullable Tls clientTls, @Nullable Tls clusterTls) {
+        TiplineProperties.Limits limits = properties.limits();
+        long total = limits.totalBuffer() == null
+                ? availableMemory() / 2
+                : size("limits.total-buffer", limits.totalBuffer(), MIB, Long.MAX_VALUE / 4);
+        return new ProxySettings(
+                server(properties.server(), clientTls),
+                discovery(properties),
+                new BackendSettings(
+                        duration("backend.timeout", properties.backend().timeout(), MOMENT),
+                        properties.readFrom(),
+                        duration("read-your-writes", properties.readYourWrites(), Duration.ZERO)),
+                clients(properties),
+                clusterTls,
+                duration("backend.connect-timeout", properties.backend().connectTimeout(), MOMENT),
+                number("limits.pool-size", limits.poolSize(), 1, 1_000_000),
+                limits.clientBuffer() == null
+                        ? total / 4 * 3
+                        : size("limits.client-buffer", limits.clientBuffer(), 64 * 1024, Long.MAX_VALUE / 4),
+                total);
+    }
+
+    private static ServerSettings server(TiplineProperties.Server server, @Nullable Tls tls) {
+        InetSocketAddress address =
+                new InetSocketAddress(server.address(), number("server.port", server.port(), 0, 65535));
+        require(
+                !address.isUnresolved(),
+                "server.address is '" + server.address() + "', which is no address and no known host");
+        require(
+                StringUtils.hasText(server.ssl().bundle())
+                        || server.ssl().clientAuth() == TiplineProperties.ClientAuth.NONE,
+                "server.ssl.client-auth needs tipline.server.ssl.bundle");
+        int threads = number("server.threads", server.threads(), 0, 256);
+        return new ServerSettings(
+                address,
+                threads == 0 ? Runtime.getRuntime().availableProcessors() : threads,
+                tls,
+                duration("server.drain-delay", server.drainDelay(), Duration.ZERO),
+                duration("server.drain-timeout", server.drainTimeout(), Duration.ZERO));
+    }
+
+    private static DiscoverySettings discovery(TiplineProperties properties) {
+        TiplineProperties.Cluster cluster = properties.cluster();
+        List<Address> seeds = cluster.nodes().stream()
+                .flatMap(nodes -> Arrays.stream(nodes.split(",", -1)))
+                .filter(StringUtils::hasText)
+                .map(SettingsMapper::seed)
+                .toList();
+        require(!seeds.isEmpty(), "cluster.nodes is not set; give at least one node of the cluster as host:port");
+        String user = StringUtils.hasLength(cluster.username()) ? Text.toBinary(cluster.username()) : null;
+        String password = Text.toBinary(requireNonNullElse(cluster.password(), ""));
+        return new DiscoverySettings(
+                seeds,
+                user == null && password.isEmpty() ? null : new Credentials(user, password),
+                addressMap(cluster.addressMap()),
+                duration("cluster.topology-interval", cluster.topologyInterval(), Duration.ofMillis(100)),
+                duration("cluster.command-interval", cluster.commandInterval(), Duration.ofSeconds(1)),
+                properties.readFrom());
+    }
+
+    private static Address seed(String text) {
+        // A URL may hold a password, so it is not repeated.
+        require(
+                !text.contains("/") && !text.contains("@"),
+                "cluster.nodes takes host:port, not a URL; credentials go in tipline.cluster.username and .password");
+        return Address.parse(text.strip())
+                .filter(address -> !address.host().isEmpty() && address.port() > 0)
+                .orElseThrow(() -> new InvalidSettingException(
+                        "tipline.cluster.nodes has '" + text + "', which is not host:port"));
+    }
+
+    private static AddressMap addressMap(List<TiplineProperties.Mapping> mappings) {
+        Map<String, String> pairs = new HashMap<>();
+        mappings.forEach(pair -> require(
+                pairs.put(pair.announced(), pair.reachable()) == null,
+                "cluster.address-map has '" + pair.announced() + "' twice"));
+        try {
+            return new AddressMap(pairs);
+        } catch (IllegalArgumentException invalid) {
+            throw new InvalidSettingException("tipline.cluster.address-map: " + invalid.getMessage());
+        }
+    }
+
+    private static ClientSettings clients(TiplineProperties properties) {
+        TiplineProperties.Limits limits = properties.limits();
+        int requestSize = (int) size("limits.request-size", limits.requestSize(), 1024, 1024 * MIB);
+        return new ClientSettings(
+                number("limits.clients", limits.clients(), 1, 10_000_000),
+                new RequestLimits(
+                        number("limits.request-arguments", limits.requestArguments(), 16, 100_000_000),
+                        MAX_ARGUMENT_BYTES,
+                        requestSize),
+                new CrossSlotSettings(
+                        properties.crossSlot(),
+                        size("limits.cross-slot-size", limits.crossSlotSize(), 1, 512 * MIB),
+                        number("limits.cross-slot-keys", limits.crossSlotKeys(), 2, 1_000_000)));
+    }
+
+    /** Buffers live on the heap or outside it, depending on their size, so the smaller of the two counts. */
+    private static long availableMemory() {
+        HotSpotDiagnosticMXBean options = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
+        long direct = options == null
+                ? 0
+                : Long.parseLong(options.getVMOption("MaxDirectMemorySize").getValue());
+        return Math.min(Runtime.getRuntime().maxMemory(), direct > 0 ? direct : Long.MAX_VALUE);
+    }
+
+    private static int number(String name, int value, int least, int most) {
+        require(value >= least && value <= most, name + " is " + value + ", but must be from " + least + " to " + most);
+        return value;
+    }
+
+    private static long size(String name, DataSize value, long least, long most) {
+        require(value.toBytes() >= least, name + " is " + value + ", but must be at least " + least + "B");
+        require(value.toBytes() <= most, name + " is " + value + ", but must be at most " + most + "B");
+        return value.toBytes();
+    }
+
+    private static Duration duration(String name, Duration value, Duration least) {
+        require(
+                value.compareTo(least) >= 0 && value.compareTo(Duration.ofDays(1)) <= 0,
+                name + " is " + value.toMillis() + "ms, but must be from " + least.toMillis() + "ms to 1d");
+        return value;
+    }
+
+    private static void require(boolean condition, String complaint) {
+        if (!condition) {
+            throw new InvalidSettingException("tipline." + complaint);
+        }
+    }
+}

@@ -1,0 +1,166 @@
+package dev.tipline.autoconfigure;
+
+import dev.tipline.command.ReadFrom;
+import dev.tipline.crossslot.CrossSlotMode;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The proxy's settings.
+ *
+ * @param crossSlot Which commands may have keys in several slots, beyond those that their tips allow to be split.
+ * @param readFrom Which of a shard's nodes serves read-only commands.
+ * @param readYourWrites For how long after a client writes to a shard its reads there go to the master.
+ * @param overrides Changes to what the cluster says of its commands. Reloaded without a restart.
+ */
+@ConfigurationProperties("tipline")
+public record TiplineProperties(
+        @DefaultValue Cluster cluster,
+        @DefaultValue Server server,
+        @DefaultValue Backend backend,
+        @DefaultValue Limits limits,
+        @DefaultValue Management management,
+        @DefaultValue("reads") CrossSlotMode crossSlot,
+        @DefaultValue("master") ReadFrom readFrom,
+        @DefaultValue("1s") Duration readYourWrites,
+        @DefaultValue List<Map<String, Object>> overrides) {
+
+    TiplineProperties withoutOverrides() {
+        return new TiplineProperties(
+                cluster, server, backend, limits, management, crossSlot, readFrom, readYourWrites, List.of());
+    }
+
+    /**
+     * The cluster behind the proxy.
+     *
+     * @param nodes Seeds as host:port, a list or comma-separated. Any one node is enough.
+     * @param username The proxy's own user, for discovery alone.
+     * @param password The proxy's own password, for discovery alone.
+     * @param addressMap Addresses that nodes announce, each with the one at which the proxy reaches it.
+     * @param topologyInterval How often the topology is checked while nothing suggests a change.
+     * @param commandInterval How often the command table is read again.
+     */
+    public record Cluster(
+            @DefaultValue List<String> nodes,
+            @Nullable String username,
+            @Nullable String password,
+            @DefaultValue List<Mapping> addressMap,
+            @DefaultValue ClusterSsl ssl,
+            @DefaultValue("1s") Duration topologyInterval,
+            @DefaultValue("1m") Duration commandInterval) {
+
+        @Override
+        public String toString() {
+            return "Cluster" + nodes;
+        }
+    }
+
+    /**
+     * One announced address. Both sides are host:port, or both are a host alone.
+     *
+     * @param announced What the cluster says.
+     * @param reachable What the proxy connects to.
+     */
+    public record Mapping(
+            @DefaultValue("") String announced,
+            @DefaultValue("") String reachable) {}
+
+    /**
+     * TLS towards the cluster.
+     *
+     * @param bundle Name of the SSL bundle with the authorities to trust and, if needed, a client certificate.
+     * @param verifyHostname Whether a node's certificate must match the address at which it is reached.
+     */
+    public record ClusterSsl(
+            @Nullable String bundle, @DefaultValue("true") boolean verifyHostname) {}
+
+    /**
+     * The RESP listener.
+     *
+     * @param address Address to listen on.
+     * @param port Port to listen on; 0 takes a free one.
+     * @param threads Number of event loops; 0 means one for each processor.
+     * @param drainDelay For how long new connections are still accepted after readiness has failed on shutdown.
+     * @param drainTimeout For how long clients may then finish their commands.
+     */
+    public record Server(
+            @DefaultValue("127.0.0.1") String address,
+            @DefaultValue("6380") int port,
+            @DefaultValue("0") int threads,
+            @DefaultValue ServerSsl ssl,
+            @DefaultValue("0s") Duration drainDelay,
+            @DefaultValue("20s") Duration drainTimeout) {}
+
+    /**
+     * TLS towards clients.
+     *
+     * @param bundle Name of the SSL bundle with the proxy's certificate.
+     * @param clientAuth Whether clients are asked for a certificate.
+     */
+    public record ServerSsl(
+            @Nullable String bundle, @DefaultValue("none") ClientAuth clientAuth) {}
+
+    /** Whether a client's certificate is ignored, checked if it has one, or required. */
+    public enum ClientAuth {
+        NONE,
+        WANT,
+        NEED
+    }
+
+    /**
+     * Requests to nodes.
+     *
+     * @param timeout Longest wait for a reply, time spent held for a failover included.
+     * @param connectTimeout Longest wait for a connection and its handshake, and for discovery's questions.
+     */
+    public record Backend(
+            @DefaultValue("10s") Duration timeout,
+            @DefaultValue("2s") Duration connectTimeout) {}
+
+    /**
+     * What clients may use.
+     *
+     * @param clients Most client connections.
+     * @param requestSize Largest request.
+     * @param requestArguments Most arguments in one request.
+     * @param clientBuffer Most bytes held for one client; by default three quarters of the total.
+     * @param totalBuffer Most bytes held for all clients; by default half of the heap or of the direct memory, whichever is less.
+     * @param poolSize Most connections to one node that are leased at once, for blocking commands, WATCH and WAIT.
+     * @param crossSlotSize Most data that one cross-slot command may fetch.
+     * @param crossSlotKeys Most keys in one cross-slot command.
+     */
+    public record Limits(
+            @DefaultValue("10000") int clients,
+            @DefaultValue("512MB") DataSize requestSize,
+            @DefaultValue("4000000") int requestArguments,
+            @Nullable DataSize clientBuffer,
+            @Nullable DataSize totalBuffer,
+            @DefaultValue("2048") int poolSize,
+            @DefaultValue("64MB") DataSize crossSlotSize,
+            @DefaultValue("10000") int crossSlotKeys) {}
+
+    /**
+     * The actuator endpoints.
+     *
+     * @param token Bearer token for the endpoints. Without one nothing can be changed, and only loopback may read.
+     * @param guardAllEndpoints Whether the token guards every path but health, prometheus and the console's files, and not only the proxy's own endpoints. On in the runnable jar.
+     * @param consolePath Where the console is served on the management port; empty turns it off. The runnable jar has /console.
+     * @param watchInterval How often the configuration files are checked for a change; 0 turns that off.
+     */
+    public record Management(
+            @Nullable String token,
+            @DefaultValue("false") boolean guardAllEndpoints,
+            @DefaultValue("/tipline-console") String consolePath,
+            @DefaultValue("1s") Duration watchInterval) {
+
+        @Override
+        public String toString() {
+            return "Management";
+        }
+    }
+}

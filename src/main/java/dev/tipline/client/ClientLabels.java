@@ -1,0 +1,116 @@
+package dev.tipline.client;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tipline.command.Command;
+import dev.tipline.pubsub.Topic;
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.Errors;
+import dev.tipline.transaction.Transaction;
+import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
+
+/** What CLIENT LIST shows of a client beyond its modes. */
+final class ClientLabels {
+    private static final int MAX_LENGTH = 1024;
+
+    private final long connectedAt;
+    private long activeAt;
+    private @Nullable Command lastCommand;
+    private String name = "";
+    private String libraryName = "";
+    private String libraryVersion = "";
+    private boolean noEvict;
+
+    ClientLabels(long now) {
+        connectedAt = now;
+        activeAt = now;
+    }
+
+    void touch(@Nullable Command command, long now) {
+        activeAt = now;
+        if (command != lastCommand) {
+            lastCommand = command;
+        }
+    }
+
+    String name() {
+        return name;
+    }
+
+    void setName(String text) {
+        name = checked(text, "Client names");
+    }
+
+    void setLibrary(String attribute, String value) {
+        if (attribute.equalsIgnoreCase("lib-name")) {
+            libraryName = checked(value, attribute);
+        } else if (attribute.equalsIgnoreCase("lib-ver")) {
+            libraryVersion = checked(value, attribute);
+        } else {
+            throw new ErrorReplyException("ERR Unrecognized option '" + attribute + "'");
+        }
+    }
+
+    void setNoEvict(boolean noEvict) {
+        this.noEvict = noEvict;
+    }
+
+    long ageSeconds(long now) {
+        return NANOSECONDS.toSeconds(now - connectedAt);
+    }
+
+    /** One line of CLIENT LIST. Sizes of buffers that the proxy does not have are 0. */
+    String describe(Session session) {
+        long now = session.loop().now();
+        ClientConnection connection = session.connection();
+        Transaction transaction = session.transaction();
+        ToIntFunction<Topic.Kind> topics =
+                kind -> session.isSubscribed() ? session.subscriptions().count(kind) : 0;
+        return "id=" + session.id()
+                + " addr=" + ClientConnection.describe(connection.channel().remoteAddress())
+                + " laddr=" + ClientConnection.describe(connection.channel().localAddress())
+                + " fd=0 name=" + name
+                + " age=" + ageSeconds(now)
+                + " idle=" + NANOSECONDS.toSeconds(now - activeAt)
+                + " flags=" + flags(session)
+                + " db=" + session.profile().database()
+                + " sub=" + topics.applyAsInt(Topic.Kind.CHANNEL)
+                + " psub=" + topics.applyAsInt(Topic.Kind.PATTERN)
+                + " ssub=" + topics.applyAsInt(Topic.Kind.SHARD)
+                + " multi=" + (transaction == null ? -1 : transaction.size())
+                + " qbuf=" + connection.inputSize()
+                + " qbuf-free=0 argv-mem=0 multi-mem=0 rbs=0 rbp=0 obl=0 oll=0 omem=" + connection.outputSize()
+                + " tot-mem=" + session.dispatcher().account().held()
+                + " events=r cmd=" + (lastCommand == null ? "NULL" : lastCommand.name())
+                + " user=" + session.profile().userName()
+                + " redir=" + (session.isTracking() ? session.tracking().redirect() : -1)
+                + " resp=" + session.profile().protocol().version()
+                + (session.worker().backend().table().named("client|setinfo").isPresent()
+                        ? " lib-name=" + libraryName + " lib-ver=" + libraryVersion
+                        : "")
+                + "\n";
+    }
+
+    private String flags(Session session) {
+        String flags = (session.isMonitoring() ? "O" : "")
+                + (session.isSubscribed() ? "P" : "")
+                + (session.transaction() != null ? "x" : "")
+                + (session.blocked().isBlocked() ? "b" : "")
+                + (session.isTracking() ? "t" : "")
+                + (noEvict ? "e" : "")
+                + (session.profile().noTouch() ? "T" : "");
+        return flags.isEmpty() ? "N" : flags;
+    }
+
+    private static String checked(String text, String subject) {
+        if (text.chars().anyMatch(letter -> letter < '!' || letter > '~')) {
+            throw new ErrorReplyException("ERR " + subject + " cannot contain spaces, newlines or special characters.");
+        }
+        if (text.length() > MAX_LENGTH) {
+            throw new ErrorReplyException(
+                    Errors.proxy(subject + " cannot be longer than " + MAX_LENGTH + " characters"));
+        }
+        return text;
+    }
+}

@@ -1,0 +1,7 @@
+package dev.tipline.client;
+
+import dev.tipline.crossslot.CrossSlotSettings;
+import dev.tipline.resp.RequestLimits;
+
+/** What clients may do. */
+public record ClientSettings(int maxClients, RequestLimits requestLimits, CrossSlotSettings crossSlot) {}

@@ -1,0 +1,125 @@
+package dev.tipline.client;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.tipline.command.Command;
+import dev.tipline.resp.Frames;
+import dev.tipline.resp.Request;
+import dev.tipline.routing.RoutedCall;
+import dev.tipline.transport.OutputBuffer;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.Unpooled;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request's place in its client's order of replies, and on the fast path also its call to a node. Instances are
+ * reused with their small arrays, so that an ordinary request allocates nothing.
+ */
+final class Exchange extends RoutedCall {
+    private static final int MAX_OWN_BYTES = 1024;
+
+    /** The next in the client's queue. */
+    @Nullable
+    Exchange next;
+
+    private @Nullable ReplyQueue queue;
+    private long startedAt;
+    private boolean silent;
+    private boolean timed;
+    private boolean done;
+
+    /** Holds a small request and then, if it has to wait for its turn, the reply. */
+    private byte[] own = new byte[128];
+
+    private int ownReplySize;
+    private @Nullable ByteBuf largeReply;
+
+    void begin(ReplyQueue owner, long now, boolean withoutReply) {
+        queue = owner;
+        startedAt = now;
+        silent = withoutReply;
+        timed = true;
+        done = false;
+        ownReplySize = 0;
+    }
+
+    /** Copies the request out of the input buffer. */
+    void carry(Command command, Request request, int slot) {
+        int size = request.size();
+        if (size > MAX_OWN_BYTES) {
+            Request kept = request.keep();
+            prepare(kept.bytes(), kept.start(), kept.end(), command, slot);
+            return;
+        }
+        System.arraycopy(request.bytes(), request.start(), room(size), 0, size);
+        prepare(own, 0, size, command, slot);
+    }
+
+    /** For a command that may block, whose duration says nothing of speed. */
+    void leaveUntimed() {
+        timed = false;
+    }
+
+    void setSilent(boolean withoutReply) {
+        silent = withoutReply;
+    }
+
+    @Override
+    protected void deliver(byte[] reply, int from, int to) {
+        ReplyQueue owner = requireNonNull(queue);
+        Command command = command();
+        if (command != null) {
+            owner.count(this, command, timed ? owner.now() - startedAt : 0, to - from, to > from && reply[from] == '-');
+        }
+        owner.deliver(this, reply, from, silent ? from : to);
+    }
+
+    boolean isDone() {
+        return done;
+    }
+
+    /** Keeps a reply that has come before its turn, and returns its size. */
+    int store(byte[] reply, int from, int to, ByteBufAllocator allocator) {
+        int size = to - from;
+        done = true;
+        if (size <= MAX_OWN_BYTES) {
+            System.arraycopy(reply, from, room(size), 0, size);
+            ownReplySize = size;
+        } else {
+            largeReply = size >= Frames.LARGE
+                    ? Unpooled.wrappedBuffer(reply, from, size)
+                    : allocator.directBuffer(size).writeBytes(reply, from, size);
+        }
+        return size;
+    }
+
+    /** Hands the stored reply over, or drops it if there is no output, and returns its size. */
+    int moveReplyTo(@Nullable OutputBuffer output) {
+        ByteBuf large = largeReply;
+        int size = large == null ? ownReplySize : large.readableBytes();
+        if (large == null && output != null && size > 0) {
+            output.write(own, 0, size);
+        } else if (large != null && output != null) {
+            output.write(large);
+        } else if (large != null) {
+            large.release();
+        }
+        largeReply = null;
+        ownReplySize = 0;
+        return size;
+    }
+
+    void reset() {
+        next = null;
+        queue = null;
+        forget();
+    }
+
+    private byte[] room(int size) {
+        if (size > own.length) {
+            own = new byte[Integer.highestOneBit(size - 1) * 2];
+        }
+        return own;
+    }
+}

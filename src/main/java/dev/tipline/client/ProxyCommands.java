@@ -1,0 +1,141 @@
+package dev.tipline.client;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.backend.Dispatcher;
+import dev.tipline.blocking.ReplicationWait;
+import dev.tipline.command.Command;
+import dev.tipline.pubsub.Monitor;
+import dev.tipline.pubsub.Topic;
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Protocol;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.routing.ClusterScan;
+import dev.tipline.transaction.Transaction;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** The commands that the proxy answers itself, each handed to the state object that it concerns. */
+record ProxyCommands(Session session) {
+
+    CompletableFuture<Reply> answer(Command command, Request request) {
+        Dispatcher dispatcher = session.dispatcher();
+        return switch (command.handler()) {
+            case AUTH -> new Handshake(session).auth(request);
+            case HELLO -> new Handshake(session).hello(request);
+            case SELECT -> new Handshake(session).select(request);
+            case RESET -> new Handshake(session).reset();
+            case CLIENT_NO_TOUCH ->
+                session.login()
+                        .use(session.profile().withNoTouch(isOn(request)))
+                        .thenApply(done -> Reply.OK);
+            case SCAN -> ClusterScan.page(dispatcher, command, request);
+            case EXEC -> exec(command);
+            case DISCARD -> discard();
+            case WATCH ->
+                session.transaction() != null
+                        ? completedFuture(Reply.error("ERR WATCH inside MULTI is not allowed"))
+                        : session.watches().watch(request);
+            case SUBSCRIBE -> session.subscriptions().subscribe(Topic.Kind.CHANNEL, request);
+            case PSUBSCRIBE -> session.subscriptions().subscribe(Topic.Kind.PATTERN, request);
+            case SSUBSCRIBE -> session.subscriptions().subscribe(Topic.Kind.SHARD, request);
+            case UNSUBSCRIBE -> session.subscriptions().unsubscribe(Topic.Kind.CHANNEL, request);
+            case PUNSUBSCRIBE -> session.subscriptions().unsubscribe(Topic.Kind.PATTERN, request);
+            case SUNSUBSCRIBE -> session.subscriptions().unsubscribe(Topic.Kind.SHARD, request);
+            case MONITOR -> monitor();
+            case WAIT -> session.blocked().await(new ReplicationWait(dispatcher, request));
+            case CLIENT_LIST -> new OtherClients(session).list(request);
+            case CLIENT_KILL -> new OtherClients(session).kill(request);
+            case CLIENT_UNBLOCK -> new OtherClients(session).unblock(request);
+            case CLIENT_TRACKING -> session.tracking().configure(request);
+            default -> completedFuture(answerAtOnce(command, request, dispatcher.protocol()));
+        };
+    }
+
+    private Reply answerAtOnce(Command command, Request request, Protocol protocol) {
+        ClientLabels labels = session.labels();
+        return switch (command.handler()) {
+            case PING ->
+                request.count() == 1
+                        ? Reply.status("PONG")
+                        : request.count() == 2 ? Reply.bulk(request.text(1)) : Errors.wrongArity(command.name());
+            case ECHO -> Reply.bulk(request.text(1));
+            case TIME -> time(Instant.now());
+            case ROLE -> Reply.array(Reply.bulk("master"), Reply.integer(0), Reply.array());
+            case NO_CLUSTER -> Errors.NO_CLUSTER_SUPPORT;
+            case QUIT -> ok(session.connection()::closeWhenDone);
+            case MULTI ->
+                session.transaction() != null
+                        ? Reply.error("ERR MULTI calls can not be nested")
+                        : ok(session::beginTransaction);
+            case UNWATCH -> ok(session.watches()::clear);
+            case CLIENT_ID -> Reply.integer(session.id());
+            case CLIENT_SETNAME -> ok(() -> labels.setName(request.text(2)));
+            case CLIENT_GETNAME -> labels.name().isEmpty() ? protocol.nullString() : Reply.bulk(labels.name());
+            case CLIENT_SETINFO -> ok(() -> labels.setLibrary(request.text(2), request.text(3)));
+            case CLIENT_INFO -> protocol.verbatim(labels.describe(session));
+            case CLIENT_NO_EVICT -> ok(() -> labels.setNoEvict(isOn(request)));
+            case CLIENT_REPLY -> session.replyMode().set(request);
+            case CLIENT_CACHING -> session.tracking().setCaching(request);
+            case CLIENT_GETREDIR -> Reply.integer(session.tracking().redirect());
+            case CLIENT_TRACKINGINFO -> session.tracking().describe();
+            case UNKNOWN_SUBCOMMAND -> Errors.unknownSubcommand(request);
+            default ->
+                Errors.proxy(
+                        "'" + command.name() + "' would take over a connection that clients share, and is not served");
+        };
+    }
+
+    private CompletableFuture<Reply> exec(Command command) {
+        Transaction transaction = session.transaction();
+        if (transaction == null) {
+            return completedFuture(Reply.error("ERR EXEC without MULTI"));
+        }
+        List<String> untracked =
+                session.isTracking() && !session.watches().isEmpty() ? transaction.keysRead() : List.of();
+        return transaction
+                .execute(command, session.services(), session.worker().clients().scripts())
+                .whenComplete((reply, failure) -> {
+                    session.endTransaction();
+                    if (!untracked.isEmpty()) {
+                        session.tracking().distrust(untracked);
+                    }
+                });
+    }
+
+    private CompletableFuture<Reply> discard() {
+        Transaction transaction = session.transaction();
+        return transaction == null
+                ? completedFuture(Reply.error("ERR DISCARD without MULTI"))
+                : transaction.verify().thenApply(answered -> ok(session::endTransaction));
+    }
+
+    private CompletableFuture<Reply> monitor() {
+        if (session.isMonitoring()) {
+            return completedFuture(Reply.NONE);
+        }
+        Monitor monitor = new Monitor(session.dispatcher(), session.connection());
+        return monitor.start().thenApply(reply -> reply.isError() ? reply : ok(() -> session.setMonitor(monitor)));
+    }
+
+    private static Reply time(Instant now) {
+        return Reply.array(
+                Reply.bulk(Long.toString(now.getEpochSecond())),
+                Reply.bulk(Long.toString(now.get(java.time.temporal.ChronoField.MICRO_OF_SECOND))));
+    }
+
+    private static boolean isOn(Request request) {
+        if (!request.is(2, "ON") && !request.is(2, "OFF")) {
+            throw new ErrorReplyException(Errors.SYNTAX);
+        }
+        return request.is(2, "ON");
+    }
+
+    private static Reply ok(Runnable action) {
+        action.run();
+        return Reply.OK;
+    }
+}

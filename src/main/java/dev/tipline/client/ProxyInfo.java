@@ -1,0 +1,59 @@
+package dev.tipline.client;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.tipline.backend.Backend;
+import dev.tipline.cluster.Topology;
+import dev.tipline.command.Spelling;
+import dev.tipline.routing.InfoMerger;
+import dev.tipline.stats.Refusal;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** What INFO says of the proxy itself. */
+final class ProxyInfo {
+    private static final long STARTED = System.nanoTime();
+    private static final String VERSION =
+            requireNonNullElse(ProxyInfo.class.getPackage().getImplementationVersion(), "development");
+
+    private ProxyInfo() {}
+
+    static InfoMerger.ProxyFacts of(Session session) {
+        Clients clients = session.worker().clients();
+        Backend backend = session.worker().backend();
+        Topology topology = backend.discovery().topology();
+        Map<String, Object> replacements = new HashMap<>(Map.of(
+                "redis_mode",
+                "standalone",
+                "server_mode",
+                "standalone",
+                "cluster_enabled",
+                0,
+                "role",
+                "master",
+                "connected_slaves",
+                0));
+        replacements.put(
+                "tcp_port", ((InetSocketAddress) session.connection().channel().localAddress()).getPort());
+        replacements.put("connected_clients", clients.connected());
+        replacements.put("blocked_clients", clients.blocked());
+        replacements.put("maxclients", clients.settings().maxClients());
+        replacements.put("cluster_connections", 0);
+        replacements.put("total_connections_received", clients.accepted());
+        replacements.put("rejected_connections", clients.stats().refusals(Refusal.MAX_CLIENTS));
+        Map<String, Object> section = new LinkedHashMap<>();
+        section.put("tipline_version", VERSION);
+        section.put("tipline_uptime_in_seconds", NANOSECONDS.toSeconds(System.nanoTime() - STARTED));
+        section.put("tipline_shards", topology.shards().size());
+        section.put("tipline_nodes", topology.members().size());
+        section.put("tipline_commands", backend.table().all().size());
+        section.put(
+                "tipline_cross_slot", Spelling.of(clients.settings().crossSlot().mode()));
+        section.put("tipline_read_from", Spelling.of(backend.settings().readFrom()));
+        section.put("tipline_buffered_bytes", clients.memory().used());
+        return new InfoMerger.ProxyFacts(replacements, section);
+    }
+}

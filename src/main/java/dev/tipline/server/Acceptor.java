@@ -1,0 +1,41 @@
+package dev.tipline.server;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tipline.client.Worker;
+import dev.tipline.transport.Tls;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Deals new connections out to the event loops in turn. */
+final class Acceptor extends ChannelInboundHandlerAdapter {
+    private static final Logger log = LoggerFactory.getLogger(Acceptor.class);
+
+    private final List<Worker> workers;
+    private final @Nullable Tls tls;
+    private int next;
+
+    Acceptor(List<Worker> workers, @Nullable Tls tls) {
+        this.workers = workers;
+        this.tls = tls;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object accepted) {
+        workers.get(next).adopt((Channel) accepted, tls == null ? null : tls.accepting());
+        next = (next + 1) % workers.size();
+    }
+
+    /** Out of file descriptors, most likely. Trying again at once would only spin. */
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
+        log.warn("Accepting no connections for a second: {}", failure.getMessage());
+        context.channel().config().setAutoRead(false);
+        context.executor().schedule(() -> context.channel().config().setAutoRead(true), 1, SECONDS);
+    }
+}

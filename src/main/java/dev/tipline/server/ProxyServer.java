@@ -1,0 +1,180 @@
+package dev.tipline.server;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tipline.backend.Backend;
+import dev.tipline.client.Clients;
+import dev.tipline.client.Worker;
+import dev.tipline.cluster.Address;
+import dev.tipline.command.CommandOverride;
+import dev.tipline.discovery.Discovery;
+import dev.tipline.pool.Connector;
+import dev.tipline.pool.NodePools;
+import dev.tipline.stats.Stats;
+import dev.tipline.transport.Loop;
+import dev.tipline.transport.MemoryBudget;
+import dev.tipline.transport.Threads;
+import dev.tipline.transport.Transport;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.EventLoopGroup;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Puts the proxy together, and runs it once: from {@link #start} to {@link #drain}. Thread-safe. */
+public final class ProxyServer {
+    private static final Logger log = LoggerFactory.getLogger(ProxyServer.class);
+    private static final int BACKLOG = 4096;
+
+    private final ProxySettings settings;
+    private final Stats stats = new Stats();
+    private final ExecutorService blocking = Threads.forBlocking();
+    private final ExecutorService computing;
+    private final MemoryBudget memory;
+    private final Connector connector;
+    private final NodePools pools;
+    private final Discovery discovery;
+    private final Clients clients;
+    private @Nullable EventLoopGroup loops;
+    private volatile @Nullable Channel listener;
+    private volatile boolean accepting;
+
+    public ProxyServer(ProxySettings settings, List<CommandOverride> overrides) {
+        this.settings = settings;
+        computing = Threads.fixed("tipline-merge", Math.max(1, settings.server().threads() / 2));
+        memory = new MemoryBudget(settings.totalBuffer(), settings.clientBuffer());
+        connector = new Connector(settings.clusterTls(), settings.connectTimeout(), blocking, memory);
+        pools = new NodePools(connector, settings.poolSize());
+        discovery = new Discovery(settings.discovery(), connector, overrides);
+        clients = new Clients(settings.clients(), stats, memory, computing);
+    }
+
+    /** Listens at once; the cluster is found in the background. */
+    public synchronized void start() {
+        discovery.start(pools::closeUnused);
+        Transport transport = Transport.best();
+        EventLoopGroup group = transport.newGroup(settings.server().threads());
+        loops = group;
+        List<Worker> workers = new ArrayList<>();
+        group.forEach(thread -> workers.add(thread.submit(() -> newWorker((EventLoop) thread, transport))
+                .syncUninterruptibly()
+                .getNow()));
+        Channel channel = transport.listeners().get();
+        channel.config().setOption(ChannelOption.SO_BACKLOG, BACKLOG);
+        channel.pipeline().addLast(new Acceptor(workers, settings.server().tls()));
+        group.register(channel).syncUninterruptibly();
+        ChannelFuture bound = channel.bind(settings.server().address()).awaitUninterruptibly();
+        if (!bound.isSuccess()) {
+            close();
+            throw new IllegalStateException("Tipline cannot listen on "
+                    + Address.of(settings.server().address()) + " (tipline.server.address and .port): "
+                    + bound.cause().getMessage());
+        }
+        listener = channel;
+        accepting = true;
+        log.info("Tipline listens on {} with {} {} loops", Address.of(address()), workers.size(), transport.name());
+    }
+
+    /** Fails readiness, stops listening after the delay, lets clients finish, and stops everything. Blocks meanwhile. */
+    public synchronized void drain() {
+        Channel channel = listener;
+        accepting = false;
+        if (channel != null && channel.isOpen()) {
+            ServerSettings server = settings.server();
+            waitUntil(() -> false, server.drainDelay());
+            channel.close().syncUninterruptibly();
+            log.info("Draining {} clients", clients.connected());
+            // A client that is blocked for ever gets an error while there is still time for what it has sent behind
+            // that.
+            drainClients(server.drainTimeout().dividedBy(2), clients::drain);
+            drainClients(server.drainTimeout().dividedBy(2), clients::unblockAll);
+            if (clients.connected() > 0) {
+                log.warn(
+                        "Closing {} clients that did not finish within tipline.server.drain-timeout",
+                        clients.connected());
+            }
+        }
+        close();
+    }
+
+    /** Whether it takes clients and is in touch with the cluster. */
+    public boolean isReady() {
+        return accepting && discovery.isReady();
+    }
+
+    public boolean isAccepting() {
+        return accepting;
+    }
+
+    /** With the port that was chosen, if the settings left that to the system. */
+    public InetSocketAddress address() {
+        Channel channel = listener;
+        return channel == null ? settings.server().address() : (InetSocketAddress) channel.localAddress();
+    }
+
+    public ProxySettings settings() {
+        return settings;
+    }
+
+    public Discovery discovery() {
+        return discovery;
+    }
+
+    public Stats stats() {
+        return stats;
+    }
+
+    public Clients clients() {
+        return clients;
+    }
+
+    public NodePools pools() {
+        return pools;
+    }
+
+    public MemoryBudget memory() {
+        return memory;
+    }
+
+    private Worker newWorker(EventLoop thread, Transport transport) {
+        Loop loop = new Loop(thread, transport, memory);
+        return new Worker(new Backend(loop, stats.newLoop(), discovery, connector, pools, settings.backend()), clients);
+    }
+
+    /** The step is repeated, for clients that were just being accepted or that block again. */
+    private void drainClients(Duration limit, Runnable step) {
+        waitUntil(
+                () -> {
+                    step.run();
+                    return clients.connected() == 0;
+                },
+                limit);
+    }
+
+    private static void waitUntil(BooleanSupplier condition, Duration limit) {
+        long deadline = System.nanoTime() + limit.toNanos();
+        while (!condition.getAsBoolean() && deadline - System.nanoTime() > 0) {
+            java.util.concurrent.locks.LockSupport.parkNanos(MILLISECONDS.toNanos(50));
+        }
+    }
+
+    private void close() {
+        discovery.close();
+        if (loops != null) {
+            loops.shutdownGracefully(0, 2, SECONDS).awaitUninterruptibly();
+        }
+        pools.close();
+        computing.shutdownNow();
+        blocking.shutdownNow();
+    }
+}
