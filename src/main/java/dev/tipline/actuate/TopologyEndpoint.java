@@ -11,7 +11,9 @@ import dev.tipline.server.ProxyServer;
 import dev.tipline.stats.Totals;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
@@ -69,7 +71,9 @@ final class TopologyEndpoint {
                         .filter(discovery::isMigrating)
                         .boxed()
                         .toList(),
-                topology.shards().stream().map(this::view).toList(),
+                Stream.concat(topology.shards().stream(), strays(topology))
+                        .map(this::view)
+                        .toList(),
                 seedFailures);
     }
 
@@ -77,6 +81,16 @@ final class TopologyEndpoint {
     public TopologyView refresh() {
         server.discovery().refreshFromAllMasters().join();
         return topology();
+    }
+
+    /** Nodes that belong to no shard, such as a master that failed and was replaced, each as a shard without slots. */
+    private static Stream<Shard> strays(Topology topology) {
+        Set<Member> placed = topology.shards().stream()
+                .flatMap(shard -> Stream.concat(Stream.of(shard.master()), shard.replicas().stream()))
+                .collect(Collectors.toSet());
+        return topology.members().stream()
+                .filter(member -> !placed.contains(member))
+                .map(member -> new Shard(member, List.of(), List.of()));
     }
 
     private ShardView view(Shard shard) {

@@ -33,8 +33,6 @@ public final class Dispatcher {
     /** The outcome of a fan-out call to a replica, or a master without slots, that is down. */
     public static final Reply SKIPPED = Errors.notRun("the node is down");
 
-    private static final int MAX_IN_FLIGHT = 1024;
-
     private final Backend backend;
     private final Loop loop;
     private final Discovery discovery;
@@ -42,6 +40,7 @@ public final class Dispatcher {
     private final MemoryAccount account;
     private final Runnable onSettled;
     private final NodeChooser chooser;
+    private final Window window = new Window();
     private Topology topology;
     /** Null unless some call waits. */
     private @Nullable Backlog backlog;
@@ -61,7 +60,7 @@ public final class Dispatcher {
         this.links = links;
         this.account = account;
         this.onSettled = onSettled;
-        this.chooser = new NodeChooser(backend);
+        this.chooser = new NodeChooser(backend.settings());
         this.topology = discovery.topology();
     }
 
@@ -100,7 +99,7 @@ public final class Dispatcher {
     public boolean accepts(boolean isReadOnly) {
         return backlog == null
                 && (inFlight == 0
-                        || (inFlight < MAX_IN_FLIGHT
+                        || (inFlight < window.size()
                                 && topology == discovery.topology()
                                 && (isReadOnly || replicaReads == 0)));
     }
@@ -180,7 +179,7 @@ public final class Dispatcher {
         boolean isReplica = false;
         ReadFrom mode = chooser.readFrom(call);
         if (mode != ReadFrom.MASTER && shard != null && mayUseReplica(call)) {
-            node = chooser.reader(shard, mode, topology);
+            node = chooser.reader(shard, mode, topology, loop.now());
             if (node == null) {
                 finish(call, Errors.NO_REPLICA);
                 return;
@@ -247,6 +246,7 @@ public final class Dispatcher {
 
     void onReply(Call call, byte[] bytes, int from, int to) {
         Link link = land(call);
+        window.onReply(to - from);
         if (bytes[from] != '-' || !retriesAfter(call, link, Reply.keep(bytes, from, to))) {
             noteIfWrite(call, link.node());
             if (backlog != null) {

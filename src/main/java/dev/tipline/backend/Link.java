@@ -168,15 +168,17 @@ final class Link implements NodeConnection.Listener {
         expire(now);
     }
 
-    /** A node that is merely slow is waited for; one that no longer has this link's role is not. */
+    /** A master is waited for, even if marked as failed, until another has its slots: it may be merely slow. */
     private boolean isReplaced(Topology topology) {
         Member member = topology.member(node);
         if (member == null) {
             // It may be so new that only a redirect has named it.
             return loop.now() - busySince > 4 * STALL;
         }
-        return member.isFailed()
-                || (lane == Lane.REPLICA ? !node.servesReads() : !member.isMaster() && lane != Lane.CONTROL);
+        if (lane == Lane.REPLICA) {
+            return member.isFailed() || !node.servesReads();
+        }
+        return !topology.hasSlots(node) && (member.isFailed() || (!member.isMaster() && lane != Lane.CONTROL));
     }
 
     /** A request that is given up keeps its place in the queue, so that its late reply reaches nobody else. */

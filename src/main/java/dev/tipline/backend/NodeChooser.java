@@ -16,7 +16,6 @@ final class NodeChooser {
     /** Nodes whose round trips differ by less than this count as equally near, so that noise does not move reads. */
     private static final long NEAR_ENOUGH = TimeUnit.MICROSECONDS.toNanos(500);
 
-    private final Backend backend;
     private final ReadFrom usual;
     private final long readYourWrites;
     /** Spreads clients over nodes, and keeps each on the same one. */
@@ -25,10 +24,9 @@ final class NodeChooser {
     private final WriteLog writes = new WriteLog();
     private @Nullable Node own;
 
-    NodeChooser(Backend backend) {
-        this.backend = backend;
-        this.usual = backend.settings().readFrom();
-        this.readYourWrites = backend.settings().readYourWrites().toNanos();
+    NodeChooser(BackendSettings settings) {
+        this.usual = settings.readFrom();
+        this.readYourWrites = settings.readYourWrites().toNanos();
     }
 
     WriteLog writes() {
@@ -46,9 +44,9 @@ final class NodeChooser {
 
     /** Null if the mode demands a replica and none can serve. */
     @Nullable
-    Node reader(Shard shard, ReadFrom mode, Topology topology) {
+    Node reader(Shard shard, ReadFrom mode, Topology topology, long now) {
         Node master = shard.master().node();
-        if (writes.wroteSince(backend.loop().now() - readYourWrites, master, topology)) {
+        if (writes.wroteSince(now - readYourWrites, master, topology)) {
             return master;
         }
         List<Member> replicas = shard.replicas();

@@ -13,7 +13,6 @@ import dev.tipline.resp.Request;
 import dev.tipline.resp.Text;
 import dev.tipline.transport.InputBuffer;
 import dev.tipline.transport.Loop;
-import dev.tipline.transport.MemoryAccount;
 import dev.tipline.transport.OutputBuffer;
 import dev.tipline.transport.Tls;
 import io.netty.buffer.ByteBuf;
@@ -70,10 +69,11 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
         this.loop = backend.loop();
         this.node = node;
         this.listener = listener;
-        MemoryAccount account = loop.memory().newAccount();
+
         channel = loop.newSocket();
-        input = new InputBuffer(loop, account);
-        output = new OutputBuffer(channel, account);
+        input = new InputBuffer(loop, loop.memory().newAccount());
+        // A request is charged to its client until it is answered.
+        output = new OutputBuffer(channel, null);
         flush = loop.atTurnEnd(this::flush);
         lastRead = loop.now();
         handshakeTimer = loop.schedule(

@@ -73,7 +73,9 @@ public record Rejection(Kind kind, int slot, @Nullable Address target) {
         } else {
             discovery.suspect(source);
         }
-        Node next = target == null ? null : discovery.directory().announced(target, source.address());
+        Node next = target != null
+                ? discovery.directory().announced(target, source.address())
+                : kind == Kind.ASK ? discovery.importerOf(slot) : null;
         if (next != null && (kind == Kind.MOVED || discovery.topology().member(next) == null)) {
             discovery.suspect(next);
         }

@@ -76,8 +76,8 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         output = new OutputBuffer(channel, account);
         decoder = new RequestDecoder(worker.clients().settings().requestLimits());
         wakeUp = loop.atTurnEnd(this::onTurnEnd);
-        replies = new ReplyQueue(worker, channel, output, account, wakeUp);
         session = new Session(worker, this, id, account);
+        replies = new ReplyQueue(worker, channel, session.labels()::name, output, account, wakeUp);
         interpreter = new Interpreter(session, replies);
     }
 

@@ -39,6 +39,7 @@ final class Interpreter {
     private final Dispatcher dispatcher;
     private final HotKeys hotKeys;
     private final Gatekeeper gatekeeper;
+    private final Overlaps overlaps = new Overlaps();
     /** Whether the client is in no mode that changes what an ordinary command does. */
     private boolean plain;
 
@@ -76,6 +77,9 @@ final class Interpreter {
             if (!dispatcher.accepts(command.isReadOnly()) || replies.size() >= MAX_QUEUED_REPLIES) {
                 return false;
             }
+            if (dispatcher.isIdle()) {
+                overlaps.clear();
+            }
             if (command.isOrdinary() ? pipelineByKeys(command, request) : pipelineByHandler(command, request)) {
                 hasLookedUp = false;
                 return true;
@@ -101,7 +105,7 @@ final class Interpreter {
     }
 
     private boolean pipelineByKeys(Command command, Request request) {
-        if (command.onlyKey() > 0) {
+        if (command.onlyKey() > 0 && overlaps.isEmpty()) {
             int slot = Slots.of(request, command.onlyKey());
             sample(request, command.onlyKey());
             return forward(command, request, slot, null);
@@ -115,6 +119,9 @@ final class Interpreter {
             return forwardWithoutKeys(command, request, slot);
         }
         if (slot == Slots.SEVERAL && !maySplitAtOnce(command, request, keys)) {
+            return false;
+        }
+        if (!overlaps.admits(command, request, keys, slot != Slots.SEVERAL)) {
             return false;
         }
         sample(request, keys);
@@ -136,7 +143,13 @@ final class Interpreter {
         boolean mayBeMissing = script != null
                 && handler == Handler.EVALSHA
                 && !dispatcher.links().hasRun(script.sha(), dispatcher.masterOf(plan.slot()));
-        if (mayBeMissing || (script != null && script.publishes())) {
+        // A report on channels has the proxy's own taken out, and a PUBLISH may have to wait for a script's message.
+        boolean needsCare = handler == Handler.CHANNEL
+                && (command.isSubcommand() || session.publishOrder().isPending());
+        if (mayBeMissing
+                || needsCare
+                || (script != null && script.publishes())
+                || !overlaps.admits(command, request, keys, true)) {
             return false;
         }
         sample(request, keys);
@@ -178,6 +191,9 @@ final class Interpreter {
         keyedInFlight = true;
         try {
             SplitRequest parts = SplitRequest.bySlot(command, request, keys, dispatcher.account());
+            if (parts.parts() < keys.count()) {
+                overlaps.add(command, request, keys);
+            }
             new SplitCall(command, parts, dispatcher.account(), exchange).send(dispatcher);
         } catch (ErrorReplyException malformed) {
             exchange.complete(ErrorReplyException.replyFor(malformed));
@@ -248,10 +264,12 @@ final class Interpreter {
                     }));
             return;
         }
-        dispatcher.account().charge(request.size());
+        // The dispatcher charges what it sends, but a request that waits is held elsewhere.
+        long held = waits ? request.size() : 0;
+        dispatcher.account().charge(held);
         pauseFor(Futures.asReply(() -> session.services().serve(command, request))
                 .thenAccept(reply -> {
-                    dispatcher.account().release(request.size());
+                    dispatcher.account().release(held);
                     if (waits) {
                         replies.place(exchange);
                     }

@@ -13,6 +13,7 @@ import dev.tipline.resp.Protocol;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import dev.tipline.routing.ClusterScan;
+import dev.tipline.routing.Scripts;
 import dev.tipline.transaction.Transaction;
 import java.time.Instant;
 import java.util.List;
@@ -96,8 +97,11 @@ record ProxyCommands(Session session) {
         }
         List<String> untracked =
                 session.isTracking() && !session.watches().isEmpty() ? transaction.keysRead() : List.of();
-        return transaction
-                .execute(command, session.services(), session.worker().clients().scripts())
+        Scripts scripts = session.worker().clients().scripts();
+        return session.publishOrder()
+                .inOrder(
+                        transaction.slotsThatPublish(scripts),
+                        () -> transaction.execute(command, session.services(), scripts))
                 .whenComplete((reply, failure) -> {
                     session.endTransaction();
                     if (!untracked.isEmpty()) {

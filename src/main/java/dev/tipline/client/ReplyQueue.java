@@ -2,11 +2,13 @@ package dev.tipline.client;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.tipline.cluster.Node;
 import dev.tipline.command.Command;
 import dev.tipline.command.Handler;
 import dev.tipline.command.Keys;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
+import dev.tipline.routing.Plan;
 import dev.tipline.stats.HotKeys;
 import dev.tipline.stats.LoopStats;
 import dev.tipline.stats.NotableRequest;
@@ -16,6 +18,7 @@ import dev.tipline.transport.OutputBuffer;
 import io.netty.channel.Channel;
 import java.time.Instant;
 import java.util.Objects;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Puts one client's replies in the order of its requests, whatever order they come in. */
@@ -27,6 +30,7 @@ final class ReplyQueue {
     private final Loop loop;
     private final LoopStats stats;
     private final Channel channel;
+    private final Supplier<String> clientName;
     private final MemoryAccount account;
     private final Loop.TurnEnd wakeUp;
     private @Nullable OutputBuffer output;
@@ -34,11 +38,18 @@ final class ReplyQueue {
     private @Nullable Exchange tail;
     private int size;
 
-    ReplyQueue(Worker worker, Channel channel, OutputBuffer output, MemoryAccount account, Loop.TurnEnd wakeUp) {
+    ReplyQueue(
+            Worker worker,
+            Channel channel,
+            Supplier<String> clientName,
+            OutputBuffer output,
+            MemoryAccount account,
+            Loop.TurnEnd wakeUp) {
         this.worker = worker;
         this.loop = worker.backend().loop();
         this.stats = worker.backend().stats();
         this.channel = channel;
+        this.clientName = clientName;
         this.output = output;
         this.account = account;
         this.wakeUp = wakeUp;
@@ -117,12 +128,16 @@ final class ReplyQueue {
     private void noteExtreme(Exchange exchange, Command command, long nanos, int replySize) {
         Request request = exchange.request();
         Keys keys = Keys.of(command, request);
+        int slot = Plan.slotOf(request, keys);
+        Node node = exchange.node() != null || slot < 0
+                ? exchange.node()
+                : worker.backend().discovery().topology().masterOf(slot);
         stats.note(new NotableRequest(
                 Instant.now(),
                 command.name(),
                 keys.count() == 0 ? "" : request.text(keys.index(0), HotKeys.MAX_KEY_BYTES),
-                ClientConnection.describe(channel.remoteAddress()),
-                Objects.toString(exchange.node(), ""),
+                (ClientConnection.describe(channel.remoteAddress()) + " " + clientName.get()).strip(),
+                Objects.toString(node, ""),
                 nanos,
                 // The size of AUTH would tell the length of a password.
                 keys.count() == 0 && command.handler() != Handler.CHANNEL ? 0 : exchange.size(),

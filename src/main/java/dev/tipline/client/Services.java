@@ -20,13 +20,16 @@ import dev.tipline.resp.Request;
 import dev.tipline.routing.FanOut;
 import dev.tipline.routing.Plan;
 import dev.tipline.routing.RoutedCall;
+import dev.tipline.routing.Script;
 import dev.tipline.routing.SplitCall;
 import dev.tipline.routing.SplitRequest;
+import dev.tipline.routing.TemporaryKeys;
 import dev.tipline.transaction.CommandRunner;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Serves a command that runs alone, by its plan. */
@@ -81,9 +84,19 @@ record Services(Session session) implements CommandRunner {
 
     private CompletableFuture<Reply> oneNode(Command command, Request request, int slot) {
         RoutedCall.Awaited call = new RoutedCall.Awaited(command, request, slot);
-        call.setScript(session.worker().clients().scripts().of(command, request));
-        session.dispatcher().send(call);
-        return command.handler() == Handler.CONFIG_GET ? call.reply().thenApply(Services::asStandalone) : call.reply();
+        Script script = session.worker().clients().scripts().of(command, request);
+        call.setScript(script);
+        Supplier<CompletableFuture<Reply>> send = () -> {
+            session.dispatcher().send(call);
+            return call.reply();
+        };
+        if (command.handler() == Handler.CHANNEL && command.isSubcommand()) {
+            return send.get().thenApply(TemporaryKeys::without);
+        }
+        if (command.handler() == Handler.CHANNEL || (script != null && script.publishes())) {
+            return session.publishOrder().inOrder(List.of(slot), send);
+        }
+        return command.handler() == Handler.CONFIG_GET ? send.get().thenApply(Services::asStandalone) : send.get();
     }
 
     private static Reply asStandalone(Reply settings) {

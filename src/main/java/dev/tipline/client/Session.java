@@ -6,6 +6,7 @@ import dev.tipline.blocking.BlockedState;
 import dev.tipline.command.Command;
 import dev.tipline.pool.Profile;
 import dev.tipline.pubsub.Monitor;
+import dev.tipline.pubsub.PublishOrder;
 import dev.tipline.pubsub.Subscriptions;
 import dev.tipline.pubsub.Tracking;
 import dev.tipline.resp.Protocol;
@@ -25,6 +26,7 @@ final class Session {
     private final Login login;
     private final ClientLabels labels;
     private final BlockedState blocked;
+    private final PublishOrder publishOrder;
     private final ReplyMode replyMode = new ReplyMode();
     private @Nullable Watches watches;
     private @Nullable Transaction transaction;
@@ -38,6 +40,7 @@ final class Session {
         this.id = id;
         ClientLinks links = new ClientLinks(worker.backend(), connection::disconnect);
         this.dispatcher = new Dispatcher(worker.backend(), links, account, connection::wake);
+        this.publishOrder = new PublishOrder(dispatcher);
         this.login = new Login(worker, links);
         this.labels = new ClientLabels(worker.backend().loop().now());
         this.blocked = new BlockedState(worker.clients().blockedCounter());
@@ -81,6 +84,10 @@ final class Session {
 
     ReplyMode replyMode() {
         return replyMode;
+    }
+
+    PublishOrder publishOrder() {
+        return publishOrder;
     }
 
     Services services() {
@@ -179,6 +186,7 @@ final class Session {
     /** Leaves every mode and lets go of everything on the nodes. Nothing may be in flight. */
     void close() {
         endTransaction();
+        publishOrder.close();
         if (watches != null) {
             watches.clear();
         }

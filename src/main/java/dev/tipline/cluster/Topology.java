@@ -120,6 +120,12 @@ public final class Topology {
         return member != null && member.isMaster();
     }
 
+    public boolean hasSlots(Node node) {
+        return shards.stream()
+                .anyMatch(shard ->
+                        shard.master().node() == node && !shard.ranges().isEmpty());
+    }
+
     /** Whether any member of this topology is in the view, so that both speak of one cluster. */
     public boolean overlaps(ClusterView view) {
         return view.members().keySet().stream().anyMatch(members::containsKey);

@@ -5,10 +5,8 @@ import dev.tipline.resp.Reply;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +23,7 @@ public final class ViewParser {
     private final Map<String, Address> endpoints = new HashMap<>();
     private final Map<String, Member> members = new TreeMap<>();
     private final List<@Nullable String> owners = Arrays.asList(new String[Slots.COUNT]);
-    private final Set<Integer> migrating = new HashSet<>();
+    private final Map<Integer, String> migrating = new HashMap<>();
     private String reporterId = "";
     private boolean suspectsMaster;
 
@@ -99,7 +97,7 @@ public final class ViewParser {
             return;
         }
         if (isMigration) {
-            migrating.add((int) first);
+            migrating.put((int) first, field.contains("->-") ? ends[ends.length - 1].replace("]", "") : id);
         } else {
             Collections.fill(owners.subList((int) first, (int) last + 1), id);
         }

@@ -42,6 +42,10 @@ public record Command(
         return arity >= 0 ? count == arity : count >= -arity;
     }
 
+    public boolean isSubcommand() {
+        return name.indexOf('|') >= 0;
+    }
+
     public Layer layerOf(Setting setting) {
         return layers.getOrDefault(setting, Layer.SERVER);
     }

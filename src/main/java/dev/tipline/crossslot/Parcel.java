@@ -32,6 +32,27 @@ record Parcel(String source, String name, Kind kind, long dueAt) {
     private static final Duration RETRY_DELAY = Duration.ofSeconds(1);
     private static final int MAX_RETRIES = 60;
 
+    /** For a source that has been written to meanwhile: a collection gets its older elements back beside the newer. */
+    private static final String MERGE = """
+        local parcel, source = KEYS[1], KEYS[2]
+        local kind, now = redis.call('TYPE', parcel).ok, redis.call('TYPE', source).ok
+        if kind == 'none' or (now ~= 'none' and now ~= kind) then return 0 end
+        if now == 'none' then return redis.call('RENAME', parcel, source) end
+        if kind == 'list' then
+          while redis.call('RPOPLPUSH', parcel, source) do end
+        elseif kind == 'set' then
+          for _, member in ipairs(redis.call('SMEMBERS', parcel)) do redis.call('SADD', source, member) end
+        elseif kind == 'hash' then
+          local all = redis.call('HGETALL', parcel)
+          for i = 1, #all, 2 do redis.call('HSETNX', source, all[i], all[i + 1]) end
+        elseif kind == 'zset' then
+          local all = redis.call('ZRANGE', parcel, 0, -1, 'WITHSCORES')
+          for i = 1, #all, 2 do redis.call('ZADD', source, 'NX', all[i + 1], all[i]) end
+        else
+          return 0
+        end
+        return redis.call('DEL', parcel)""";
+
     /** What was taken, which says how to put it back. */
     enum Kind {
         KEY,
@@ -102,7 +123,12 @@ record Parcel(String source, String name, Kind kind, long dueAt) {
     private CompletableFuture<Boolean> tryToPutBack(Dispatcher dispatcher) {
         int slot = Slots.of(source);
         CompletableFuture<Request> step = switch (kind) {
-            case KEY -> completedFuture(Request.of("RENAMENX", name, source));
+            case KEY ->
+                dispatcher
+                        .send(Request.of("RENAMENX", name, source), slot)
+                        .thenApply(renamed -> renamed.asLong() == 0
+                                ? Request.of("EVAL", MERGE, "2", name, source)
+                                : Request.of("EXISTS", name));
             case LEFT, RIGHT -> completedFuture(Request.of("LMOVE", name, source, kind.name(), kind.name()));
             case MEMBER ->
                 dispatcher

@@ -112,6 +112,11 @@ public final class Discovery implements AutoCloseable {
         return slot >= 0 && holder.isMigrating(slot);
     }
 
+    /** The node that is taking a migrating slot, if that is known yet. */
+    public @Nullable Node importerOf(int slot) {
+        return holder.importerOf(slot);
+    }
+
     public boolean hasMigrations() {
         return holder.hasMigrations();
     }

@@ -6,13 +6,14 @@ import dev.tipline.cluster.Node;
 import dev.tipline.cluster.Topology;
 import dev.tipline.cluster.ViewMerger;
 import java.util.BitSet;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -21,7 +22,7 @@ final class TopologyHolder {
     private static final Logger log = LoggerFactory.getLogger(TopologyHolder.class);
 
     private final Consumer<List<Node>> onNewMasters;
-    private final Map<String, Set<Integer>> migrationsByReporter = new HashMap<>();
+    private final Map<String, Map<Integer, String>> migrationsByReporter = new ConcurrentHashMap<>();
     private volatile Topology topology = Topology.EMPTY;
     private volatile BitSet migrating = new BitSet();
     private final AtomicLong changes = new AtomicLong();
@@ -52,6 +53,16 @@ final class TopologyHolder {
         BitSet marked = (BitSet) migrating.clone();
         marked.set(slot);
         migrating = marked;
+    }
+
+    @Nullable
+    Node importerOf(int slot) {
+        return topology.members().stream()
+                .filter(member -> migrationsByReporter.values().stream()
+                        .anyMatch(slots -> member.id().equals(slots.get(slot))))
+                .map(Member::node)
+                .findFirst()
+                .orElse(null);
     }
 
     /** The nodes that last reported an open migration. */
@@ -92,7 +103,7 @@ final class TopologyHolder {
                 .entrySet()
                 .removeIf(entry -> entry.getValue().isEmpty() || !masters.contains(entry.getKey()));
         BitSet slots = new BitSet();
-        migrationsByReporter.values().forEach(reported -> reported.forEach(slots::set));
+        migrationsByReporter.values().forEach(reported -> reported.keySet().forEach(slots::set));
         migrating = slots;
     }
 }

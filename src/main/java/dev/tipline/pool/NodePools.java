@@ -149,7 +149,11 @@ public final class NodePools implements AutoCloseable {
         config.setMaxTotal(-1);
         config.setMaxIdle(MAX_IDLE);
         config.setJmxEnabled(false);
-        return new ConnectionPool(new Factory(key, connector), config);
+        return new ConnectionPool(new Factory(key, connector), config) {
+            /** The pool would replace each broken connection at once, with one that lies idle though it has never been tried. */
+            @Override
+            public void addObject() {}
+        };
     }
 
     private static final class Factory extends BasePooledObjectFactory<Connection> {

@@ -207,7 +207,7 @@ final class SubscriberStreams implements NodeStream.Owner {
     private boolean isHeard(NodeStream stream, String channel, Reply frame) {
         return Topic.isNotification(channel)
                 ? backend.discovery().topology().isMaster(stream.node()) && !TemporaryKeys.isMentionedIn(frame)
-                : stream.node() == voice;
+                : stream.node() == voice && !TemporaryKeys.isHidden(channel);
     }
 
     @Override

@@ -82,9 +82,7 @@ public final class SplitCall {
             return merged;
         }
         long applied = Arrays.stream(replies).filter(reply -> !reply.isError()).count();
-        return applied == 0
-                ? merged
-                : Errors.partlyApplied("the keys of " + applied + " of " + replies.length + " slots", merged);
+        return applied == 0 ? merged : Errors.partlyApplied(applied + " of its " + replies.length + " parts", merged);
     }
 
     private final class Part extends Call {

@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -59,6 +60,16 @@ public final class Transaction {
         return commands.stream()
                 .filter(queued -> queued.command().isReadOnly())
                 .flatMap(queued -> queued.plan().keys().names(queued.request()).stream())
+                .toList();
+    }
+
+    /** Where its scripts that may publish will run. */
+    public List<Integer> slotsThatPublish(Scripts scripts) {
+        return commands.stream()
+                .filter(queued -> Optional.ofNullable(scripts.of(queued.command(), queued.request()))
+                        .filter(Script::publishes)
+                        .isPresent())
+                .map(this::slotOf)
                 .toList();
     }
 
@@ -161,10 +172,7 @@ public final class Transaction {
         Set<Map.Entry<Script, Node>> needed = new HashSet<>();
         for (Queued queued : commands) {
             Script script = scripts.of(queued.command(), queued.request());
-            Node master = script == null
-                    ? null
-                    : dispatcher.masterOf(
-                            Math.max(slot == Slots.SEVERAL ? queued.plan().slot() : slot, Slots.NONE));
+            Node master = script == null ? null : dispatcher.masterOf(slotOf(queued));
             if (script != null && master != null && queued.command().handler() == Handler.EVALSHA) {
                 needed.add(Map.entry(script, master));
             }
@@ -180,5 +188,9 @@ public final class Transaction {
             unseen.get(nth).queued().complete(objection ? verdicts.get(nth) : QUEUED);
         }
         verified = commands.size();
+    }
+
+    private int slotOf(Queued queued) {
+        return Math.max(slot == Slots.SEVERAL ? queued.plan().slot() : slot, Slots.NONE);
     }
 }

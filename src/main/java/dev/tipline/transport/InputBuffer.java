@@ -73,7 +73,7 @@ public final class InputBuffer {
     public void settle() {
         if (start == end) {
             moveTo(scratch);
-        } else if (bytes == scratch || (size() <= MAX_CARRY && bytes.length > 4 * MAX_CARRY)) {
+        } else if (bytes == scratch || (start > 4 * MAX_CARRY && size() < start / 4)) {
             account.charge(size());
             moveTo(new byte[size()]);
         }

@@ -18,13 +18,14 @@ public final class OutputBuffer {
     private static final int MAX_WRITE = 256 * 1024;
 
     private final Channel channel;
-    private final MemoryAccount account;
+    private final @Nullable MemoryAccount account;
     private final ArrayDeque<ByteBuf> full = new ArrayDeque<>(2);
     private @Nullable ByteBuf current;
     private long backlog;
     private boolean flushing;
 
-    public OutputBuffer(Channel channel, MemoryAccount account) {
+    /** The account is null where the bytes are charged to someone already. */
+    public OutputBuffer(Channel channel, @Nullable MemoryAccount account) {
         this.channel = channel;
         this.account = account;
         channel.config().setWriteBufferWaterMark(new WriteBufferWaterMark(MAX_CHUNK, 2 * MAX_CHUNK));
@@ -109,6 +110,8 @@ public final class OutputBuffer {
 
     private void grow(long bytes) {
         backlog += bytes;
-        account.charge(bytes);
+        if (account != null) {
+            account.charge(bytes);
+        }
     }
 }

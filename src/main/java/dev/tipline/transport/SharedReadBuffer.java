@@ -4,6 +4,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
+import java.nio.ByteBuffer;
 
 /**
  * Lets all of a loop's plain connections read into one buffer. That is safe because each handler copies what it was
@@ -13,7 +14,8 @@ final class SharedReadBuffer extends DefaultMaxMessagesRecvByteBufAllocator {
     static final int SIZE = 256 * 1024;
     private static final int READS_PER_TURN = 4;
 
-    private final ByteBuf buffer = Unpooled.unreleasableBuffer(Unpooled.directBuffer(SIZE, SIZE));
+    /** The garbage collector frees it with the loop. */
+    private final ByteBuf buffer = Unpooled.unreleasableBuffer(Unpooled.wrappedBuffer(ByteBuffer.allocateDirect(SIZE)));
 
     SharedReadBuffer() {
         super(READS_PER_TURN);

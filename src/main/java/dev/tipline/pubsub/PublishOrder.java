@@ -1,0 +1,137 @@
+package dev.tipline.pubsub;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tipline.backend.Backend;
+import dev.tipline.backend.Dispatcher;
+import dev.tipline.cluster.Node;
+import dev.tipline.pool.Profile;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import dev.tipline.routing.Futures;
+import dev.tipline.routing.Plan;
+import dev.tipline.routing.TemporaryKeys;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps one client's messages in order when a script publishes on a node other than the one where subscribers listen. Such
+ * a message takes the cluster bus, where it can lie for tens of milliseconds, and the next could pass it. So before the
+ * client publishes by another route, a hidden marker is sent after it and awaited.
+ */
+public final class PublishOrder {
+    private static final Duration IN_TRANSIT = Duration.ofMillis(250);
+    private static final long LINGER = SECONDS.toNanos(5);
+
+    private final Dispatcher dispatcher;
+    private final Backend backend;
+    private List<Node> publishers = List.of();
+    private long publishedAt;
+    private @Nullable Markers markers;
+    private @Nullable Profile refused;
+
+    public PublishOrder(Dispatcher dispatcher) {
+        this.dispatcher = dispatcher;
+        this.backend = dispatcher.backend();
+    }
+
+    /** Whether a message of this client's may still be on the bus. */
+    public boolean isPending() {
+        return !publishers.isEmpty() && backend.loop().now() - publishedAt < IN_TRANSIT.toNanos();
+    }
+
+    /** Runs work that may publish on the masters of these slots, after all earlier messages have arrived. */
+    public CompletableFuture<Reply> inOrder(List<Integer> slots, Supplier<CompletableFuture<Reply>> work) {
+        if (slots.isEmpty()) {
+            return work.get();
+        }
+        Node home = dispatcher.masterOf(Plan.CHANNEL_SLOT);
+        List<Node> nodes = slots.stream()
+                .map(dispatcher::masterOf)
+                .filter(Objects::nonNull)
+                .distinct()
+                .toList();
+        boolean sameRoute = nodes.size() == 1 && nodes.equals(publishers);
+        boolean mayUseMarkers = !dispatcher.links().profile().equals(refused);
+        CompletableFuture<?> arrived =
+                home != null && !sameRoute && isPending() && mayUseMarkers ? awaitMarkers(home) : completedFuture(true);
+        return arrived.thenCompose(done -> {
+                    publishers = nodes.stream().filter(node -> node != home).toList();
+                    publishedAt = backend.loop().now();
+                    return work.get();
+                })
+                .whenComplete((reply, failure) -> publishedAt = backend.loop().now());
+    }
+
+    public void close() {
+        if (markers != null) {
+            markers.stream.close("no script has published for a while");
+        }
+    }
+
+    /** It is a matter of order only, so a marker that does not come is not waited for long. */
+    private CompletableFuture<?> awaitMarkers(Node home) {
+        if (markers == null || markers.stream.node() != home) {
+            close();
+            markers = new Markers(home);
+        }
+        Markers current = markers;
+        return CompletableFuture.anyOf(Futures.each(publishers, current::sendFrom), backend.pause(IN_TRANSIT));
+    }
+
+    private final class Markers implements NodeStream.Owner {
+        private final String channel = TemporaryKeys.inSlot(Plan.CHANNEL_SLOT, TemporaryKeys.uniqueLabel());
+        private final Map<String, CompletableFuture<Boolean>> awaited = new HashMap<>();
+        private final Runnable ticker = this::tick;
+        private final NodeStream stream;
+        private final CompletableFuture<Reply> subscribed;
+
+        Markers(Node home) {
+            stream = new NodeStream(backend, home, dispatcher.links().profile(), this);
+            subscribed = stream.request(Request.of("SUBSCRIBE", channel), 1);
+            backend.loop().addTicker(ticker);
+        }
+
+        CompletableFuture<Boolean> sendFrom(Node node) {
+            String marker = TemporaryKeys.uniqueLabel();
+            return subscribed.thenCompose(reply -> {
+                CompletableFuture<Boolean> arrival = new CompletableFuture<>();
+                awaited.put(marker, arrival);
+                return (reply.isError()
+                                ? completedFuture(reply)
+                                : dispatcher.links().ask(node, Request.of("PUBLISH", channel, marker)))
+                        .thenCompose(sent -> {
+                            refused =
+                                    sent.isError("NOPERM") ? dispatcher.links().profile() : refused;
+                            return sent.isError() ? completedFuture(false) : arrival;
+                        });
+            });
+        }
+
+        @Override
+        public boolean onMessage(NodeStream from, Reply frame) {
+            List<String> parts = frame.texts();
+            CompletableFuture<Boolean> arrival = parts.size() == 3 ? awaited.remove(parts.get(2)) : null;
+            return arrival != null && arrival.complete(true);
+        }
+
+        @Override
+        public void onClosed(NodeStream closed, @Nullable Reply refusal) {
+            backend.loop().removeTicker(ticker);
+            markers = null;
+        }
+
+        private void tick() {
+            if (stream.silentFor() > LINGER) {
+                close();
+            }
+        }
+    }
+}
