@@ -1,0 +1,82 @@
+package dev.tipline;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+    /** Each package may use only those before it. */
+    private static final List<String> LAYERS = List.of(
+            "resp",
+            "transport",
+            "stats",
+            "command",
+            "cluster",
+            "pool",
+            "discovery",
+            "backend",
+            "routing",
+            "blocking",
+            "pubsub",
+            "crossslot",
+            "transaction",
+            "client",
+            "server",
+            "autoconfigure",
+            "actuate");
+
+    private static final JavaClasses MAIN = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("dev.tipline");
+
+    @Test
+    void everyPackageHasItsPlace() {
+        assertThat(MAIN.getPackage("dev.tipline").getSubpackages())
+                .extracting(each -> each.getRelativeName())
+                .containsExactlyInAnyOrderElementsOf(LAYERS);
+    }
+
+    @Test
+    void dependenciesGoOneWay() {
+        for (int layer = 0; layer < LAYERS.size() - 1; layer++) {
+            String[] above = LAYERS.stream()
+                    .skip(layer + 1L)
+                    .map(name -> "dev.tipline." + name)
+                    .toArray(String[]::new);
+            noClasses()
+                    .that()
+                    .resideInAPackage("dev.tipline." + LAYERS.get(layer))
+                    .should()
+                    .dependOnClassesThat()
+                    .resideInAnyPackage(above)
+                    .check(MAIN);
+        }
+    }
+
+    @Test
+    void springAndMicrometerStayAtTheEdge() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackages("dev.tipline", "..autoconfigure", "..actuate")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.springframework..", "io.micrometer..", "io.prometheus..")
+                .check(MAIN);
+    }
+
+    @Test
+    void onlyThePoolUsesJedis() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..pool")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage("redis.clients..")
+                .check(MAIN);
+    }
+}

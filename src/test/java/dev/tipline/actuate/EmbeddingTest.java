@@ -1,0 +1,84 @@
+package dev.tipline.actuate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tipline.autoconfigure.TiplineProperties;
+import dev.tipline.fixture.Processes;
+import dev.tipline.fixture.ProxyProcess;
+import dev.tipline.fixture.SharedServers;
+import dev.tipline.fixture.Wire;
+import dev.tipline.server.ProxyServer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.boot.actuate.endpoint.web.PathMappedEndpoints;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.http.server.PathContainer;
+
+/** Another Boot application that has the library on its class path. */
+class EmbeddingTest extends SharedServers {
+
+    @EnableAutoConfiguration
+    static class Host {}
+
+    @ParameterizedTest
+    @CsvSource({"servlet, false", "servlet, true", "reactive, false", "reactive, true"})
+    void theProxyStartsAndGuardsOnlyItsOwnEndpoints(String stack, boolean ownPort) {
+        int port = Processes.freePort();
+        try (var context = new SpringApplicationBuilder(Host.class)
+                        .properties(
+                                "spring.config.name=none",
+                                "spring.main.banner-mode=off",
+                                "spring.main.web-application-type=" + stack,
+                                "server.address=127.0.0.1",
+                                "management.endpoints.web.exposure.include=*",
+                                "management.endpoints.web.base-path=/manage",
+                                "tipline.server.port=0",
+                                "tipline.cluster.nodes=" + cluster.seeds(),
+                                "tipline.management.token=secret")
+                        .properties(
+                                ownPort
+                                        ? new String[] {
+                                            "server.port=0",
+                                            "management.server.port=" + port,
+                                            "management.server.address=127.0.0.1"
+                                        }
+                                        : new String[] {"server.port=" + port})
+                        .run();
+                Wire client =
+                        new Wire(context.getBean(ProxyServer.class).address().getPort())) {
+            assertThat(client.ok("MSET a 1 b 2")).isEqualTo("OK");
+            assertThat(ProxyProcess.http(port, "GET", "/manage/topology", null).statusCode())
+                    .isEqualTo(401);
+            assertThat(ProxyProcess.http(port, "GET", "/manage/%74opology;x", null)
+                            .statusCode())
+                    .isEqualTo(401);
+            assertThat(ProxyProcess.http(port, "POST", "/manage/topology", "secret")
+                            .body())
+                    .contains(cluster.masters().get(0).id());
+            assertThat(ProxyProcess.http(port, "GET", "/manage/info", null).statusCode())
+                    .isEqualTo(200);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "GET, true, localhost:8080, true",
+        "POST, true, localhost:8080, false",
+        "GET, false, localhost:8080, false",
+        "GET, true, example.invalid, false"
+    })
+    void withoutATokenOnlyLoopbackMayRead(String method, boolean loopback, String host, boolean passes) {
+        ManagementGate gate = new ManagementGate(
+                new TiplineProperties.Management(null, true, "", Duration.ZERO),
+                () -> new PathMappedEndpoints("/actuator", List::of));
+        var visit = new ManagementGate.Visit(
+                method, "", PathContainer.parsePath("/actuator/topology"), Map.of("Host", host)::get, loopback);
+        assertThat(gate.intercept(visit).map(HttpAnswer::status))
+                .isEqualTo(passes ? Optional.empty() : Optional.of(403));
+    }
+}

@@ -1,0 +1,182 @@
+package dev.tipline.client;
+
+import static java.util.Objects.requireNonNullElse;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.tipline.fixture.Eventually;
+import dev.tipline.fixture.Replies;
+import dev.tipline.fixture.SharedServers;
+import dev.tipline.fixture.TestProxy;
+import dev.tipline.fixture.Wire;
+import dev.tipline.resp.InlineCommand;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.SocketTimeoutException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.DynamicTest;
+import org.junit.jupiter.api.TestFactory;
+
+/**
+ * Plays the files in {@code cases/} against a standalone server and against the proxy, under both protocols and, where it
+ * can, also as one pipeline. The replies must agree.
+ *
+ * <p>{@code == name} starts a case. A step is {@code [N: ][mark ]words} on connection N. The marks: {@code ~} arrays in any
+ * order; {@code ?} only the type; {@code !} only an error's code; {@code =CODE} for the proxy alone, which refuses it so;
+ * {@code &} send without reading; {@code <} read; {@code scan} a whole SCAN; {@code raw}; {@code close}; and
+ * {@code blocked N}, which waits until so many clients are.
+ */
+class CasesTest extends SharedServers {
+    private static final Pattern STEP =
+            Pattern.compile("(?:(\\d): )?(?:(<[~?]?|[~?!&]|=[A-Z]+|raw|close|blocked|scan)(?: |$))?(.*)");
+
+    private record Step(String connection, String mark, List<String> words, String text) {
+        static Step parse(String line) {
+            Matcher step = STEP.matcher(line);
+            assertThat(step.matches()).isTrue();
+            // Escapes work in single quotes here too.
+            String words = Pattern.compile("\"[^\"]*\"|'([^']*)'")
+                    .matcher(step.group(3))
+                    .replaceAll(quoted -> Matcher.quoteReplacement(
+                            quoted.group(1) == null
+                                    ? quoted.group()
+                                    : '"' + quoted.group(1).replace("\"", "\\\"") + '"'));
+            return new Step(
+                    requireNonNullElse(step.group(1), "1"),
+                    requireNonNullElse(step.group(2), ""),
+                    InlineCommand.split(words),
+                    line);
+        }
+
+        boolean hasOneReply() {
+            return connection.equals("1") && List.of("", "~", "?", "!").contains(mark);
+        }
+    }
+
+    @TestFactory
+    Stream<DynamicTest> theProxyAnswersAsOneServerDoes() throws IOException {
+        List<DynamicTest> tests = new ArrayList<>();
+        try (Stream<Path> files = Files.list(Path.of("src/test/resources/cases"))) {
+            for (Path file : files.sorted().toList()) {
+                TestProxy target = file.endsWith("cross-slot-all.cases") ? crossSlotProxy : proxy;
+                for (String text : Files.readString(file).split("(?m)^== ", -1)) {
+                    List<Step> steps = text.lines().skip(1).map(Step::parse).toList();
+                    text.lines()
+                            .findFirst()
+                            .ifPresent(name ->
+                                    tests.add(DynamicTest.dynamicTest(name, () -> compare(name, steps, target))));
+                }
+            }
+        }
+        return tests.stream();
+    }
+
+    private void compare(String name, List<Step> steps, TestProxy target) {
+        for (int protocol = 2; protocol <= 3; protocol++) {
+            for (boolean pipelined :
+                    steps.stream().allMatch(Step::hasOneReply) ? List.of(false, true) : List.of(false)) {
+                empty();
+                // The users were reset behind the proxy's back, and it would take a second to notice.
+                target.server().discovery().noteRightsChange();
+                List<String> expected = play(steps, standalone.port(), protocol, pipelined);
+                assertThat(play(steps, target.port(), protocol, pipelined))
+                        .as("%s, RESP%d, pipelined: %s", name, protocol, pipelined)
+                        .isEqualTo(expected);
+            }
+        }
+    }
+
+    private static List<String> play(List<Step> steps, int port, int protocol, boolean pipelined) {
+        Map<String, Wire> wires = new TreeMap<>();
+        List<String> results = new ArrayList<>();
+        try {
+            steps.forEach(step -> wires.computeIfAbsent(step.connection(), absent -> new Wire(port)));
+            wires.values().forEach(wire -> wire.ok("HELLO", protocol));
+            if (pipelined) {
+                wires.get("1")
+                        .sendAll(steps.stream()
+                                .map(step -> Request.of(step.words()))
+                                .toList());
+            }
+            for (Step step : steps) {
+                Wire wire = wires.get(step.connection());
+                results.add(step.text() + " -> "
+                        + (pipelined
+                                ? comparable(step.mark(), wire.read())
+                                : perform(step, wire, port == standalone.port())));
+            }
+        } catch (UncheckedIOException closed) {
+            assertThat(closed.getCause()).as("after %s", results).isNotInstanceOf(SocketTimeoutException.class);
+            results.add("closed");
+        } finally {
+            wires.values().forEach(Wire::close);
+        }
+        return results;
+    }
+
+    private static Object perform(Step step, Wire wire, boolean isReference) {
+        switch (step.mark()) {
+            case "close" -> wire.close();
+            case "raw" -> wire.raw(step.words().get(0));
+            case "&" -> wire.sendAll(List.of(Request.of(step.words())));
+            case "blocked" ->
+                Eventually.until(() ->
+                        blocked(isReference) == Long.parseLong(step.words().get(0)));
+            case "scan" -> {
+                return scan(wire, step.words());
+            }
+            default -> {
+                if (step.mark().startsWith("=") && isReference) {
+                    return step.mark().substring(1);
+                }
+                return comparable(
+                        step.mark(),
+                        (step.mark().startsWith("<") ? wire : wire.sendAll(List.of(Request.of(step.words())))).read());
+            }
+        }
+        return "";
+    }
+
+    private static long blocked(boolean isReference) {
+        return isReference
+                ? standalone.info("blocked_clients")
+                : cluster.masters().stream()
+                                .mapToLong(node -> node.info("blocked_clients"))
+                                .sum()
+                        + crossSlotProxy.server().clients().blocked();
+    }
+
+    private static Set<String> scan(Wire wire, List<String> options) {
+        Set<String> keys = new TreeSet<>();
+        String cursor = "0";
+        do {
+            List<Reply> page = wire.call(Stream.concat(Stream.of("SCAN", cursor), options.stream())
+                            .toArray())
+                    .elements();
+            cursor = page.get(0).text();
+            assertThat(Long.parseLong(cursor)).isLessThan(1L << 53);
+            keys.addAll(page.get(1).texts());
+        } while (!cursor.equals("0"));
+        return keys;
+    }
+
+    private static String comparable(String mark, Reply reply) {
+        if (mark.endsWith("?")) {
+            return String.valueOf(reply.type());
+        }
+        return reply.isError() && (mark.equals("!") || mark.startsWith("="))
+                ? reply.text().split(" ", 2)[0]
+                : Replies.canonical(reply, mark.endsWith("~"));
+    }
+}

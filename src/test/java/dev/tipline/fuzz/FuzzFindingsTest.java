@@ -1,0 +1,29 @@
+package dev.tipline.fuzz;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Replays the fuzzer's seeds and all that it has found, from {@code fuzz/<target>/}. */
+class FuzzFindingsTest {
+
+    static List<Path> inputs() throws IOException {
+        try (Stream<Path> files = Files.walk(Path.of("src/test/resources/fuzz"))) {
+            return files.filter(Files::isRegularFile).sorted().toList();
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("inputs")
+    void theInputIsHandled(Path input) throws IOException {
+        byte[] bytes = Files.readAllBytes(input);
+        org.assertj.core.api.Assertions.assertThatNoException()
+                .isThrownBy(() -> FuzzTargets.TARGETS
+                        .get(input.getParent().getFileName().toString())
+                        .accept(bytes));
+    }
+}

@@ -1,0 +1,153 @@
+package dev.tipline.fuzz;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.tipline.backend.Rejection;
+import dev.tipline.cluster.Address;
+import dev.tipline.cluster.AddressMap;
+import dev.tipline.cluster.NodeDirectory;
+import dev.tipline.cluster.Slots;
+import dev.tipline.cluster.Topology;
+import dev.tipline.cluster.ViewMerger;
+import dev.tipline.cluster.ViewParser;
+import dev.tipline.command.Command;
+import dev.tipline.command.CommandTable;
+import dev.tipline.command.Keys;
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.MalformedFrameException;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.ReplyScanner;
+import dev.tipline.resp.Request;
+import dev.tipline.resp.RequestDecoder;
+import dev.tipline.resp.RequestLimits;
+import dev.tipline.routing.Plan;
+import dev.tipline.routing.SplitRequest;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** What Jazzer runs; see {@code scripts/fuzz}. Each target must end normally on any input. */
+public final class FuzzTargets {
+    static final Map<String, Consumer<byte[]>> TARGETS = Map.of(
+            "requests",
+            FuzzTargets::requests,
+            "replies",
+            FuzzTargets::replies,
+            "commands",
+            FuzzTargets::commands,
+            "topology",
+            FuzzTargets::topology);
+
+    private static final RequestLimits LIMITS = new RequestLimits(100, 1000, 5000);
+    private static final List<String> ARGUMENTS = List.of("2", "a", "STREAMS", "b", "1", "c");
+
+    private FuzzTargets() {}
+
+    public static void fuzzerTestOneInput(byte[] input) {
+        TARGETS.get(System.getProperty("fuzz.target")).accept(input);
+    }
+
+    /** Byte by byte or all at once, the outcome is the same; and what is forwarded is in canonical form. */
+    private static void requests(byte[] input) {
+        if (!decode(input.clone(), 1).equals(decode(input.clone(), input.length))) {
+            throw new AssertionError("fragmentation changed the outcome");
+        }
+    }
+
+    private static List<Object> decode(byte[] bytes, int step) {
+        RequestDecoder decoder = new RequestDecoder(LIMITS);
+        List<Object> outcome = new ArrayList<>();
+        try {
+            for (int from = 0, to = 0; to < bytes.length; ) {
+                to = Math.min(bytes.length, to + step);
+                for (Request request = decoder.decode(bytes, from, to);
+                        request != null;
+                        request = decoder.decode(bytes, from, to)) {
+                    if (request.count() > 0
+                            && !Arrays.equals(
+                                    request.keep().bytes(),
+                                    Request.of(request.words()).bytes())) {
+                        throw new AssertionError("a request would be forwarded in a form of its own");
+                    }
+                    outcome.add(request.words());
+                    from += decoder.advance();
+                }
+            }
+        } catch (MalformedFrameException malformed) {
+            outcome.add(malformed.getMessage());
+        }
+        return outcome;
+    }
+
+    private static void replies(byte[] input) {
+        whole(input).ifPresent(reply -> visit(reply, 0));
+    }
+
+    private static void visit(Reply reply, int depth) {
+        reply.text();
+        reply.asLong();
+        reply.fields();
+        Rejection.of(reply);
+        reply.elements().stream().filter(element -> depth < 20).forEach(element -> visit(element, depth + 1));
+    }
+
+    private static void commands(byte[] input) {
+        whole(input).ifPresent(reply -> {
+            CommandTable table = CommandTable.build(List.of(reply), List.of(), name -> 0);
+            for (Command command : table.all()) {
+                for (int count = 0; count <= ARGUMENTS.size(); count++) {
+                    Request request = Request.of(Stream.concat(
+                                    Stream.of(command.name()),
+                                    ARGUMENTS.stream().limit(count))
+                            .toList());
+                    table.find(request);
+                    if (command.acceptsArgumentCount(request.count())) {
+                        route(command, request);
+                    }
+                }
+            }
+        });
+    }
+
+    private static void route(Command command, Request request) {
+        Slots.of(request, command.onlyKey());
+        Keys keys = Keys.of(command, request);
+        if (Plan.of(command, request, keys).route() == Plan.Route.SPLIT) {
+            try {
+                SplitRequest split = SplitRequest.bySlot(command, request, keys, null);
+                IntStream.range(0, split.parts()).forEach(split::request);
+            } catch (ErrorReplyException keyWithoutValue) {
+                // A client gets this as its reply.
+            }
+        }
+    }
+
+    /** CLUSTER SLOTS, if the input starts with a reply, and then two CLUSTER NODES with an empty line between. */
+    private static void topology(byte[] input) {
+        Reply slots = whole(input).orElse(Reply.NONE);
+        NodeDirectory directory = new NodeDirectory(new AddressMap(Map.of()));
+        Topology topology = Topology.EMPTY;
+        for (String nodes : new String(input, slots.end(), input.length - slots.end(), ISO_8859_1).split("\n\n", 2)) {
+            topology = ViewMerger.merge(
+                    topology, ViewParser.parse(nodes, slots, new Address("127.0.0.1", 1), directory), true);
+            topology.fingerprint();
+            if (topology.shards().stream().anyMatch(shard -> !shard.master().isMaster())) {
+                throw new AssertionError("a replica serves slots");
+            }
+        }
+    }
+
+    private static Optional<Reply> whole(byte[] input) {
+        try {
+            int end = new ReplyScanner().scan(input, 0, input.length);
+            return end < 0 ? Optional.empty() : Optional.of(new Reply(input, 0, end));
+        } catch (MalformedFrameException malformed) {
+            return Optional.empty();
+        }
+    }
+}
