@@ -1,0 +1,46 @@
+// The box that explains where a command line would go.
+import { get } from './api.js';
+import { byId, el, render } from './dom.js';
+import { commandName } from './format.js';
+import { facts, name, notice } from './parts.js';
+
+const ROUTES = {
+  one_node: 'goes to one node',
+  blocking: 'goes to one node, and may block',
+  split: 'is split by slot',
+  fan_out: 'fans out',
+  cross_slot: 'spans several slots',
+  proxy: 'is served by the proxy',
+  denied: 'is denied',
+  unsupported: 'is not supported',
+};
+
+let asked = 0;
+
+export function startRouteBox() {
+  byId('route-form').addEventListener('submit', async (event) => {
+    event.preventDefault();
+    const question = ++asked;
+    const answer = await get('route', { command: byId('route-line').value }).then(explanation, (failure) =>
+      notice('bad', 'This cannot be explained.', name(failure.message)));
+    if (question === asked) render(byId('route-result'), answer);
+  });
+}
+
+function explanation({ route, why, merge, refusal, keys, nodes, command }) {
+  return el(
+    'div.explanation',
+    el('h3', el('span.command', commandName(command.name)), ` ${ROUTES[route] ?? route}`),
+    refusal && notice('bad', 'A client would get an error.', name(refusal)),
+    facts(
+      ['Why', why],
+      nodes.length > 0 && ['Nodes', el('ul.targets', nodes.map((node) => target(node, keys)))],
+      nodes.length === 0 && keys.length > 0 && ['Keys', keys.map(keyLine)],
+      !refusal && ['Replies', merge],
+    ),
+  );
+}
+
+const target = (node, keys) => el('li', el('b.mono', node), keys.filter((key) => key.node === node).map(keyLine));
+
+const keyLine = ({ key, slot }) => el('div', name(key), ' ', el('span.muted.nowrap', `slot ${slot}`));
