@@ -28,7 +28,11 @@ export function chart(card, { lines, format, tickFormat = format }) {
   matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => plot.redraw(false));
 
   const fields = ['time', ...lines.map((line) => line.field)];
-  return (history) => plot.setData(fields.map((field) => history.map((sample) => sample[field] ?? null)));
+  return (history) => {
+    const data = fields.map((field) => history.map((sample) => sample[field] ?? null));
+    frame.classList.toggle('blank', data[1].every((value) => value === null));
+    plot.setData(data);
+  };
 }
 
 function options(lines, tickFormat) {
@@ -37,7 +41,7 @@ function options(lines, tickFormat) {
   return {
     width: 300,
     height: HEIGHT,
-    padding: [8, 8, 0, 0],
+    padding: [8, 24, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
     scales: {
@@ -46,7 +50,7 @@ function options(lines, tickFormat) {
     },
     axes: [
       { ...axis, size: 24, space: 75, incrs: TICK_SECONDS, grid: { show: false }, values: labels((tick) => clock(tick * 1000)) },
-      { ...axis, size: 52, space: 28, grid: { stroke: () => style('--line'), width: 1 }, values: labels(tickFormat) },
+      { ...axis, size: 50, space: 28, grid: { stroke: () => style('--line'), width: 1 }, values: labels(tickFormat) },
     ],
     series: [{}, ...lines.map(({ color }) => ({
       stroke: () => style(color),

@@ -31,9 +31,9 @@ const requests = (id, label, measure) =>
     sortBy: measure.title,
     emptyText: 'Nothing was recorded in the last five minutes.',
     columns: [
+      { ...measure, numeric: true },
       { title: 'Command', value: (row) => row.command, show: (command) => el('span.command', commandName(command)) },
       key,
-      { ...measure, numeric: true },
       address('Client', 'client'),
       address('Node', 'node'),
       { title: 'Time', numeric: true, value: (row) => Date.parse(row.time), show: clock },

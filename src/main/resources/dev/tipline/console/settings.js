@@ -29,9 +29,10 @@ export function withLayer(command, setting) {
 }
 
 export function allSettings(command) {
+  const isSet = (setting) => valueOf(command, setting) || command.layers[setting] !== 'server';
   const list = (title, items) => items.length > 0 && [title, el('span.mono', items.join(', '))];
   return facts(
-    ...Object.keys(VALUES).map((setting) => [setting, withLayer(command, setting)]),
+    ...Object.keys(VALUES).filter(isSet).map((setting) => [setting, withLayer(command, setting)]),
     list('flags', command.flags),
     list('tips', command.tips),
     list('nondeterminism', command.nondeterminism),

@@ -16,7 +16,7 @@ const charts = [
     tickFormat: amount,
   }),
   chart(byId('chart-latency'), {
-    lines: [{ field: 'p50', label: 'p50', color: '--shard-1' }, { field: 'p99', label: 'p99', color: '--shard-2' }],
+    lines: [{ field: 'p50', label: 'p50', color: '--shard-1' }, { field: 'p99', label: 'p99', color: '--shard-3' }],
     format: micros,
   }),
 ];
