@@ -1,0 +1,7 @@
+apiVersion: v2
+name: tipline
+description: A proxy that makes a Redis or Valkey cluster look like one standalone server
+type: application
+version: 0.1.0
+appVersion: "0.1.0"
+keywords: [redis, valkey, cluster, proxy]

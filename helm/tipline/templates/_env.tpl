@@ -1,0 +1,24 @@
+{{- define "tipline.env" -}}
+{{- $auth := .Values.cluster.auth }}
+{{- include "tipline.secretEnv" (list "TIPLINE_CLUSTER_USERNAME" $auth.existingSecret $auth.usernameKey) }}
+{{- include "tipline.secretEnv" (list "TIPLINE_CLUSTER_PASSWORD" $auth.existingSecret $auth.passwordKey) }}
+{{- include "tipline.secretEnv" (list "TIPLINE_MANAGEMENT_TOKEN" .Values.management.existingSecret .Values.management.tokenKey) }}
+{{- with .Values.javaOptions }}
+- name: JAVA_OPTS
+  value: {{ quote . }}
+{{- end }}
+{{- with .Values.extraEnv }}
+{{ toYaml . }}
+{{- end }}
+{{- end }}
+
+{{/* Takes a variable, a Secret and a key; gives nothing unless both are named. */}}
+{{- define "tipline.secretEnv" -}}
+{{- if and (index . 1) (index . 2) }}
+- name: {{ index . 0 }}
+  valueFrom:
+    secretKeyRef:
+      name: {{ index . 1 | quote }}
+      key: {{ index . 2 | quote }}
+{{- end }}
+{{- end }}

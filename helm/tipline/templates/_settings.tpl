@@ -1,0 +1,52 @@
+{{/* All of application.yml but the overrides: the settings that take effect only at a start. */}}
+{{- define "tipline.startSettings" -}}
+{{- $own := include "tipline.ownSettings" . | fromYaml -}}
+{{- mergeOverwrite (dict "tipline" (deepCopy .Values.settings)) $own | toYaml -}}
+{{- end }}
+
+{{- define "tipline.ownSettings" -}}
+{{- $clusterTls := .Values.cluster.tls -}}
+tipline:
+  cluster:
+    nodes: {{ toJson .Values.cluster.nodes }}
+    {{- if $clusterTls.enabled }}
+    ssl:
+      bundle: cluster
+      verify-hostname: {{ $clusterTls.verifyHostname }}
+    {{- end }}
+  server:
+    drain-delay: {{ int .Values.drain.delaySeconds }}s
+    drain-timeout: {{ int .Values.drain.timeoutSeconds }}s
+    {{- if .Values.tls.existingSecret }}
+    ssl:
+      bundle: server
+      client-auth: {{ .Values.tls.clientAuth }}
+    {{- end }}
+{{- if or .Values.tls.existingSecret $clusterTls.enabled }}
+spring:
+  ssl:
+    bundle:
+      pem:
+        {{- if .Values.tls.existingSecret }}
+        server:
+          {{- include "tipline.bundle" (dict "name" "server" "key" true "trust" (ne .Values.tls.clientAuth "none")) | nindent 10 }}
+        {{- end }}
+        {{- if $clusterTls.enabled }}
+        cluster:
+          {{- include "tipline.bundle" (dict "name" "cluster" "key" $clusterTls.clientCertificate "trust" $clusterTls.existingSecret) | nindent 10 }}
+        {{- end }}
+{{- end }}
+{{- end }}
+
+{{- define "tipline.bundle" -}}
+reload-on-update: {{ if or .key .trust }}true{{ else }}false{{ end }}
+{{- if .key }}
+keystore:
+  certificate: file:/run/tipline/{{ .name }}-tls/tls.crt
+  private-key: file:/run/tipline/{{ .name }}-tls/tls.key
+{{- end }}
+{{- if .trust }}
+truststore:
+  certificate: file:/run/tipline/{{ .name }}-tls/ca.crt
+{{- end }}
+{{- end }}

@@ -1,0 +1,157 @@
+cluster:
+  # Required: seeds as host:port. The name of a Service in front of the nodes will do.
+  nodes: []
+  # The proxy's own credentials, for discovery alone. Clients authenticate as themselves.
+  auth:
+    existingSecret: ""
+    # Empty for the default user.
+    usernameKey: ""
+    passwordKey: password
+  # TLS towards the cluster.
+  tls:
+    enabled: false
+    # Holds ca.crt. Without a Secret, the JVM's own authorities are trusted.
+    existingSecret: ""
+    # Whether to present the Secret's tls.crt and tls.key to the nodes.
+    clientCertificate: false
+    verifyHostname: true
+
+# TLS towards clients, on when a Secret is named.
+tls:
+  # Holds tls.crt and tls.key, and ca.crt unless clientAuth is none.
+  existingSecret: ""
+  # none, want or need.
+  clientAuth: none
+
+# The bearer token for the endpoints. Without one, they can only be read, through kubectl port-forward.
+management:
+  existingSecret: ""
+  tokenKey: token
+
+# Changes to what the cluster says of its commands. Running pods reload them.
+overrides: []
+#  - command: config set
+#    deny: true
+
+# Any other tipline.* setting, written as in application.yml. A change replaces the pods.
+settings: {}
+#  read-from: replica-preferred
+#  backend:
+#    timeout: 5s
+
+# The pod's grace period is the sum of these two, and ten seconds for the JVM to stop.
+drain:
+  # New connections are still accepted for this long, while the pod's removal reaches every node.
+  delaySeconds: 5
+  # Clients then have this long to finish their commands.
+  timeoutSeconds: 20
+
+image:
+  repository: tipline
+  # The chart's appVersion if empty.
+  tag: ""
+  # Used instead of the tag if set.
+  digest: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+fullnameOverride: ""
+# Ignored under autoscaling.
+replicaCount: 2
+
+containerPorts:
+  redis: 6380
+  management: 8080
+
+service:
+  type: ClusterIP
+  port: 6379
+  annotations: {}
+
+# The memory limit sizes the heap and direct memory, and must be at least 256Mi.
+# The proxy runs one event loop for each processor that it sees: on large nodes, set settings.server.threads.
+resources:
+  requests:
+    cpu: 500m
+    memory: 512Mi
+  limits:
+    memory: 512Mi
+
+# JVM flags that win over the image's.
+javaOptions: ""
+extraEnv: []
+
+probes:
+  startup:
+    periodSeconds: 1
+    timeoutSeconds: 2
+    failureThreshold: 120
+  liveness:
+    periodSeconds: 10
+    timeoutSeconds: 5
+    failureThreshold: 3
+  readiness:
+    periodSeconds: 2
+    timeoutSeconds: 2
+    failureThreshold: 3
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 10001
+  runAsGroup: 10001
+  fsGroup: 10001
+  seccompProfile:
+    type: RuntimeDefault
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+
+# Each gets the pods' labelSelector unless it has one.
+topologySpreadConstraints:
+  - topologyKey: kubernetes.io/hostname
+    maxSkew: 1
+    whenUnsatisfiable: ScheduleAnyway
+  - topologyKey: topology.kubernetes.io/zone
+    maxSkew: 1
+    whenUnsatisfiable: ScheduleAnyway
+nodeSelector: {}
+tolerations: []
+affinity: {}
+priorityClassName: ""
+podLabels: {}
+podAnnotations: {}
+
+podDisruptionBudget:
+  enabled: false
+  maxUnavailable: 1
+
+autoscaling:
+  enabled: false
+  minReplicas: 2
+  maxReplicas: 8
+  targetCPUUtilizationPercentage: 70
+
+networkPolicy:
+  enabled: false
+  # Peers that may reach each port. If empty, the pods of the release's namespace.
+  clients: []
+  management: []
+  # Egress rules that reach the cluster's nodes; DNS is added. If empty, egress is not restricted.
+  egress: []
+
+# These two need the Prometheus Operator.
+serviceMonitor:
+  enabled: false
+  interval: 30s
+  labels: {}
+prometheusRule:
+  enabled: false
+  labels: {}
+
+# A ConfigMap for Grafana's dashboard sidecar.
+dashboard:
+  enabled: false
+  labels:
+    grafana_dashboard: "1"

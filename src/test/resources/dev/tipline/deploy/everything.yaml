@@ -1,0 +1,31 @@
+# Chart values that turn on every optional part.
+cluster:
+  nodes: ["redis:6379"]
+  auth: {existingSecret: credentials, usernameKey: username}
+  tls: {enabled: true, existingSecret: cluster-tls, clientCertificate: true}
+tls: {existingSecret: server-tls, clientAuth: need}
+management: {existingSecret: credentials}
+overrides: [{command: config set, deny: true}]
+settings: {server: {threads: 2}}
+image: {digest: "sha256:0000000000000000000000000000000000000000000000000000000000000000"}
+imagePullSecrets: [{name: pull}]
+service: {type: LoadBalancer, annotations: {team: cache}}
+javaOptions: -Xss512k
+extraEnv: [{name: LOGGING_LEVEL_ROOT, value: warn}]
+nodeSelector: {pool: cache}
+tolerations: [{key: cache, operator: Exists}]
+affinity:
+  podAffinity:
+    requiredDuringSchedulingIgnoredDuringExecution: [{topologyKey: zone, labelSelector: {matchLabels: {app: redis}}}]
+priorityClassName: high
+podLabels: {team: cache}
+podAnnotations: {team: cache}
+podDisruptionBudget: {enabled: true, maxUnavailable: 25%}
+autoscaling: {enabled: true}
+networkPolicy:
+  enabled: true
+  clients: [{podSelector: {matchLabels: {app: shop}}}]
+  egress: [{to: [{podSelector: {matchLabels: {app: redis}}}]}]
+serviceMonitor: {enabled: true, labels: {release: monitoring}}
+prometheusRule: {enabled: true, labels: {release: monitoring}}
+dashboard: {enabled: true}
