@@ -13,12 +13,8 @@ fi
 port=${1:-16380}
 http_port=${2:-18080}
 
-ask() {
-  { printf '%b' "$2" >&3 && timeout 20 cat <&3; } 3<>"/dev/tcp/127.0.0.1/$1"
-}
-
 get() {
-  ask "$http_port" "GET /actuator/$1 HTTP/1.0\r\n\r\n"
+  { printf 'GET /actuator/%s HTTP/1.0\r\n\r\n' "$1" >&3 && timeout 20 cat <&3; } 3<>"/dev/tcp/127.0.0.1/$http_port"
 }
 
 rm -f tipline.aot
@@ -39,7 +35,7 @@ until [[ $(get health/liveness 2>/dev/null) == *'"UP"'* ]]; do
 done
 get health/readiness >/dev/null
 get prometheus >/dev/null
-ask "$port" 'PING\r\nQUIT\r\n' >/dev/null || :
+{ printf 'PING\r\n' >&3 && read -r -t 20 _ <&3; } 3<>"/dev/tcp/127.0.0.1/$port"
 
 # The JVM writes the cache as it exits.
 trap - EXIT
