@@ -18,6 +18,8 @@ public final class TiplineApplication {
         // Pods come back at new addresses, and the JVM would keep the old ones for half a minute.
         Security.setProperty("networkaddress.cache.ttl", "0");
         Security.setProperty("networkaddress.cache.negative.ttl", "0");
+        // Even in its lightest mode, Netty's leak detection takes a stack trace for every hundredth buffer.
+        System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         create().run(arguments);
     }
 

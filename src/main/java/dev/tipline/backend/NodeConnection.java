@@ -35,6 +35,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class NodeConnection extends ChannelInboundHandlerAdapter {
     private static final Request PING = Request.of("PING");
+    private static final int MAX_GATHERED = 16 * 1024;
 
     /** What a connection reports. Nothing follows {@link #onClosed}, which comes exactly once. */
     public interface Listener {
@@ -43,6 +44,11 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
 
         /** The bytes are valid only during the call, unless the frame is {@link Frames#LARGE}. */
         void onFrame(byte[] bytes, int from, int to);
+
+        /** Whether output that is ready had better wait for a reply that is on its way, and for more to join it. */
+        default boolean gathers() {
+            return false;
+        }
 
         /** The refusal is the node's error, if it refused the handshake. */
         void onClosed(String cause, @Nullable Reply refusal);
@@ -156,6 +162,9 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
                 skipOversizedReply(data);
             }
             readFrames();
+            if (unflushed > 0) {
+                flush.request();
+            }
         } finally {
             data.release();
             input.settle();
@@ -227,7 +236,7 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
     }
 
     private void flush() {
-        if (!closed && channel.isActive()) {
+        if (!closed && channel.isActive() && (output.backlog() > MAX_GATHERED || !listener.gathers())) {
             unflushed = 0;
             output.flush();
         }
