@@ -79,6 +79,7 @@ final class TopologyEndpoint {
 
     @WriteOperation
     public TopologyView refresh() {
+        server.discovery().suspect(null);
         server.discovery().refreshFromAllMasters().join();
         return topology();
     }

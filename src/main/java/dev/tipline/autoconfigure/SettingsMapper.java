@@ -66,10 +66,14 @@ final class SettingsMapper {
                 StringUtils.hasText(server.ssl().bundle())
                         || server.ssl().clientAuth() == TiplineProperties.ClientAuth.NONE,
                 "server.ssl.client-auth needs tipline.server.ssl.bundle");
+        require(
+                server.batchPause().compareTo(Duration.ofMillis(5)) <= 0,
+                "server.batch-pause must be at most 5ms, such as 100us");
         int threads = number("server.threads", server.threads(), 0, 256);
         return new ServerSettings(
                 address,
-                threads == 0 ? Runtime.getRuntime().availableProcessors() : threads,
+                threads == 0 ? Math.min(Runtime.getRuntime().availableProcessors(), 8) : threads,
+                duration("server.batch-pause", server.batchPause(), Duration.ZERO),
                 tls,
                 duration("server.drain-delay", server.drainDelay(), Duration.ZERO),
                 duration("server.drain-timeout", server.drainTimeout(), Duration.ZERO));

@@ -3,9 +3,6 @@ package dev.tipline.backend;
 import static java.util.Objects.requireNonNull;
 
 import dev.tipline.cluster.Slots;
-import dev.tipline.command.Command;
-import dev.tipline.command.Keys;
-import dev.tipline.resp.Request;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -13,11 +10,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 
 /** One client's calls that wait to be sent again, in their order within each slot. */
 final class Backlog {
+    private static final long PAUSE_PER_SLOT = TimeUnit.MICROSECONDS.toNanos(5);
+
     private final Map<Integer, ArrayDeque<Call>> bySlot = new HashMap<>();
-    private final Keys keys = new Keys();
 
     boolean isEmpty() {
         return bySlot.isEmpty();
@@ -64,11 +63,13 @@ final class Backlog {
         return due;
     }
 
+    /** Each round looks at every slot, so the more there are, the longer the pause between rounds. */
     long nanosUntilDue(long now) {
-        return bySlot.values().stream()
-                .mapToLong(queue -> delay(queue.getFirst(), now))
-                .min()
-                .orElse(0);
+        return bySlot.size() * PAUSE_PER_SLOT
+                + bySlot.values().stream()
+                        .mapToLong(queue -> delay(queue.getFirst(), now))
+                        .min()
+                        .orElse(0);
     }
 
     /** The call has run, or may have. Earlier ones on the same key can no longer run in order, so they never will. */
@@ -77,24 +78,18 @@ final class Backlog {
         if (queue == null || queue.getFirst().sequence >= ran.sequence) {
             return;
         }
-        Set<String> touched = Set.copyOf(keysOf(ran));
+        Set<String> touched = Set.copyOf(ran.keys());
         for (Call earlier : queue) {
             Retry retry = requireNonNull(earlier.retry);
             if (earlier.sequence < ran.sequence
                     && retry.verdict == null
                     && !(earlier.isReadOnly() && ran.isReadOnly())) {
-                List<String> own = keysOf(earlier);
+                List<String> own = earlier.keys();
                 if (touched.isEmpty() || own.isEmpty() || !Collections.disjoint(touched, own)) {
                     retry.verdict = retry.ifOvertaken;
                 }
             }
         }
-    }
-
-    private List<String> keysOf(Call call) {
-        Command command = call.command();
-        Request request = call.request();
-        return command == null ? List.of() : keys.find(command, request).names(request);
     }
 
     private static long delay(Call call, long now) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.tipline.cluster.Node;
 import dev.tipline.command.Command;
+import dev.tipline.command.Keys;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import java.util.List;
@@ -110,6 +111,15 @@ public abstract class Call extends Outstanding {
         if (link != null) {
             link.noteRun(sha);
         }
+    }
+
+    List<String> keys() {
+        Command known = command;
+        if (known == null) {
+            return List.of();
+        }
+        Request request = request();
+        return Keys.of(known, request).names(request);
     }
 
     boolean isReadOnly() {

@@ -49,8 +49,12 @@ public final class Dispatcher {
     private long sequence;
     private int inFlight;
     private int replicaReads;
+    private int writes;
     private boolean roundScheduled;
     private boolean mastersOnly;
+    private boolean replicasRefused;
+    /** A call has run out of time, and the requests behind it have waited as long. */
+    private boolean impatient;
 
     /** @param onSettled is told whenever the last call has completed */
     public Dispatcher(Backend backend, ClientLinks links, MemoryAccount account, Runnable onSettled) {
@@ -109,6 +113,11 @@ public final class Dispatcher {
         this.mastersOnly = mastersOnly;
     }
 
+    /** All that the client had sent has been taken up, so what comes next has the whole timeout again. */
+    public void renewPatience() {
+        impatient = false;
+    }
+
     /** Has CLIENT CACHING precede each call from now on; null ends that. */
     public void setCaching(@Nullable Request caching) {
         this.caching = caching;
@@ -165,8 +174,12 @@ public final class Dispatcher {
         return chooser.writes().nodes();
     }
 
+    public @Nullable String keyWrittenTo(Node node) {
+        return chooser.writes().exampleKey(node);
+    }
+
     public void noteWrite(Node node) {
-        chooser.writes().note(node, discovery.topology(), loop.now());
+        chooser.writes().note(node, null, discovery.topology(), loop.now());
     }
 
     public void forgetWrites(Node node) {
@@ -191,7 +204,7 @@ public final class Dispatcher {
         } else if (node == null) {
             discovery.suspect(null);
             retryLater(call, "no node serves slot " + call.slot, null, false);
-        } else if (node.isBackingOff(loop.now())) {
+        } else if (node.isBackingOff(loop.now()) || (impatient && !node.isReachable())) {
             discovery.suspect(null);
             retryLater(call, "node " + node + ": " + node.lastFailure(), null, false);
         } else {
@@ -211,9 +224,11 @@ public final class Dispatcher {
                 : shard == null ? null : shard.master().node();
     }
 
-    /** A replica does not know which keys of a migrating slot have left. */
+    /** A replica lacks what is still being written, and does not know which keys of a migrating slot have left. */
     private boolean mayUseReplica(Call call) {
         return !mastersOnly
+                && !replicasRefused
+                && writes == 0
                 && links.tracker() == null
                 && call.pinned == null
                 && (call.retry == null || call.retry.target == null)
@@ -227,15 +242,16 @@ public final class Dispatcher {
     private void transmit(Call call, Node node, boolean isReplica) {
         Link link = links.linkFor(call, node, isReplica);
         call.link = link;
-        inFlight++;
+        addInFlight(1);
         replicaReads += isReplica ? 1 : 0;
+        writes += call.isReadOnly() ? 0 : 1;
         noteIfWrite(call, node);
         link.send(call);
     }
 
     private void noteIfWrite(Call call, Node node) {
         if (!call.isReadOnly() && call.slot != Slots.NONE && (call.pinned == null || isFlaggedWrite(call))) {
-            chooser.writes().note(node, topology, loop.now());
+            chooser.writes().note(node, call, topology, loop.now());
         }
     }
 
@@ -272,6 +288,10 @@ public final class Dispatcher {
         if (rejection.isRedirect() && rejection.slot() != call.slot && isScript(call)) {
             return false;
         }
+        if (isOptional(call) && rejection.kind() == Rejection.Kind.UNAVAILABLE) {
+            finish(call, SKIPPED);
+            return true;
+        }
         if (link.lane() == Lane.REPLICA && !rejection.isRedirect()) {
             link.node().setServesReads(false);
         }
@@ -300,7 +320,7 @@ public final class Dispatcher {
         if (repair == null) {
             return false;
         }
-        inFlight++;
+        addInFlight(1);
         retryLater(call, error.text(), call.node(), before != null && before.asking);
         Retry retry = requireNonNull(call.retry);
         retry.ifOvertaken = error;
@@ -308,7 +328,7 @@ public final class Dispatcher {
             if (failure != null || !repaired) {
                 retry.verdict = error;
             }
-            inFlight--;
+            addInFlight(-1);
             settle();
         });
         return true;
@@ -331,7 +351,9 @@ public final class Dispatcher {
     void onLoss(Call call, Loss loss) {
         Link link = land(call);
         boolean expired = loop.now() - call.deadline >= 0;
-        if (link.lane() == Lane.REPLICA && !expired) {
+        if (loss.refusal() != null && link.lane() != Lane.ORDINARY && mayFallBack(call, link, loss)) {
+            retryLater(call, loss.cause(), null, call.retry != null && call.retry.asking);
+        } else if (link.lane() == Lane.REPLICA && !expired && loss.refusal() == null) {
             link.node().setServesReads(false);
             retryLater(call, "node " + loss.node() + ": " + loss.cause(), null, false);
         } else if (isOptional(call) && !discovery.topology().isHealthy(loss.node())) {
@@ -343,17 +365,36 @@ public final class Dispatcher {
             if (backlog != null && loss.wasSent()) {
                 backlog.noteRan(call);
             }
+            impatient |= expired;
             backend.stats().refused(expired ? Refusal.TIMEOUT : Refusal.CONNECTION_LOST);
             finish(call, loss.toReply());
         }
         settle();
     }
 
+    /** A user who may not read from replicas, or whose password has changed, still has its ordinary link to the master. */
+    private boolean mayFallBack(Call call, Link link, Loss loss) {
+        if (link.lane() == Lane.REPLICA) {
+            replicasRefused = chooser.readFrom(call) != ReadFrom.REPLICA;
+            return replicasRefused;
+        }
+        return loss.toReply() == Errors.CREDENTIALS_REFUSED;
+    }
+
     private Link land(Call call) {
         Link link = requireNonNull(call.link);
-        inFlight--;
+        addInFlight(-1);
         replicaReads -= link.lane() == Lane.REPLICA ? 1 : 0;
+        writes -= call.isReadOnly() ? 0 : 1;
         return link;
+    }
+
+    private void addInFlight(int change) {
+        int before = inFlight;
+        inFlight += change;
+        if (before == 0 || inFlight == 0) {
+            loop.addBusyClients(change);
+        }
     }
 
     private void finish(Call call, Reply reply) {
@@ -366,6 +407,9 @@ public final class Dispatcher {
             call.retry = new Retry();
         }
         call.retry.schedule(loop.now(), cause, target, asking);
+        if (impatient && target == null) {
+            call.retry.verdict = Errors.timedOut(cause);
+        }
         park(call);
     }
 
@@ -427,8 +471,9 @@ public final class Dispatcher {
         if (retry.verdict != null) {
             finish(call, retry.verdict);
         } else if (loop.now() - call.deadline >= 0) {
+            impatient = true;
             backend.stats().refused(Refusal.TIMEOUT);
-            finish(call, Errors.notRun("tipline.backend.timeout has passed: " + retry.cause));
+            finish(call, Errors.timedOut(retry.cause));
         } else {
             route(call);
         }

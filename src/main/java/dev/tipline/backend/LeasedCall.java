@@ -49,6 +49,8 @@ public final class LeasedCall {
     private long attempt;
     private @Nullable Node leasingFrom;
     private boolean hasWaited;
+    private boolean takes;
+    private @Nullable Loss doubt;
 
     /**
      * @param requests made anew for each attempt; the outcome is the first error or else the last reply
@@ -60,6 +62,12 @@ public final class LeasedCall {
         this.slot = slot;
         this.requests = requests;
         this.waits = waits;
+    }
+
+    /** For a wait that takes an element: it is repeated only if its node is gone, since a live one may have served it. */
+    public LeasedCall atMostOnce(boolean takes) {
+        this.takes = takes;
+        return this;
     }
 
     /** Runs on this node or not at all. */
@@ -99,6 +107,7 @@ public final class LeasedCall {
         }
         Node node = pinned != null ? pinned : retry.target != null ? retry.target : dispatcher.masterOf(slot);
         if (node == null || node.isBackingOff(backend.loop().now())) {
+            doubt = null;
             again(node == null ? "no node serves its slot" : "node " + node + ": " + node.lastFailure(), null, false);
             return;
         }
@@ -124,6 +133,11 @@ public final class LeasedCall {
     }
 
     private void send(Lease granted, long current) {
+        if (doubt != null && doubt.node() == granted.node()) {
+            granted.release();
+            cancel(doubt.toReply());
+            return;
+        }
         lease = granted;
         sentAt = backend.loop().now();
         List<Request> batch = new ArrayList<>(requests.get());
@@ -166,9 +180,10 @@ public final class LeasedCall {
         String cause = ConnectionLostException.describe(failure);
         noteWait();
         backend.discovery().suspect(node);
+        doubt = takes && lease != null ? new Loss(node, true, cause, null) : null;
         if (lease == null) {
             node.connectFailed(cause);
-        } else if (waits && !isWaiting()) {
+        } else if (takes && !isWaiting()) {
             // It has not been seen to block, so it may just as well have taken an element.
             cancel(new Loss(node, true, cause, null).toReply());
             return;
@@ -206,7 +221,7 @@ public final class LeasedCall {
         long now = backend.loop().now();
         if (pinned != null || (!hasWaited && now - deadline >= 0)) {
             backend.stats().refused(pinned != null ? Refusal.CONNECTION_LOST : Refusal.TIMEOUT);
-            cancel(Errors.notRun(pinned != null ? cause : "tipline.backend.timeout has passed: " + cause));
+            cancel(pinned != null ? Errors.notRun(cause) : Errors.timedOut(cause));
             return;
         }
         retry.schedule(now, cause, target, asking);

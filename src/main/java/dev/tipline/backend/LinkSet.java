@@ -34,7 +34,9 @@ final class LinkSet {
     private final Set<Link> all = new LinkedHashSet<>();
     private final Set<Node> accepting = new HashSet<>();
     private final Set<Node> refusing = new HashSet<>();
+    private final Set<Node> outdated = new HashSet<>();
     private final Permissions permissions;
+    private int fingerprint;
     private @Nullable Link[] byNodeAndLane = new Link[0];
     private long lastHeld;
     private boolean closed;
@@ -45,12 +47,14 @@ final class LinkSet {
         this.tracker = tracker;
         this.permissions = new Permissions(this);
         this.lastHeld = backend.loop().now();
+        this.fingerprint = backend.discovery().topology().fingerprint();
         backend.loop().addTicker(ticker);
     }
 
     void hold(ClientLinks holder) {
         if (holders.add(holder) && holders.size() == 1) {
             refusing.clear();
+            outdated.clear();
             if (profile.credentials() != null) {
                 connectToMasters();
             }
@@ -64,7 +68,11 @@ final class LinkSet {
 
     Link link(Node node, Lane lane) {
         Link link = existing(node, lane);
-        return link != null ? link : open(node, lane);
+        if (link != null) {
+            return link;
+        }
+        // Once the password has changed no further link can be opened, and the one that is there must do.
+        return outdated.contains(node) && lane != Lane.ORDINARY ? link(node, Lane.ORDINARY) : open(node, lane);
     }
 
     @Nullable
@@ -160,6 +168,12 @@ final class LinkSet {
         if (existing(node, link.lane()) == link) {
             byNodeAndLane[place(node, link.lane())] = null;
         }
+        if (refusal != null
+                && Profile.explain(refusal) == Errors.CREDENTIALS_REFUSED
+                && link.lane() != Lane.REPLICA
+                && tracker == null) {
+            outdated.add(node);
+        }
         if (closed || (link.lane() != Lane.ORDINARY && link.lane() != Lane.INVALIDATIONS)) {
             return;
         }
@@ -191,6 +205,12 @@ final class LinkSet {
         List.copyOf(all).forEach(link -> link.tick(topology));
         accepting.removeIf(Node::isRetired);
         refusing.removeIf(Node::isRetired);
+        outdated.removeIf(Node::isRetired);
+        if (tracker != null && fingerprint != topology.fingerprint()) {
+            // A key that was absent when it was read leaves no trace as its slot moves.
+            fingerprint = topology.fingerprint();
+            tracker.onGap();
+        }
         if (!closed && (!holders.isEmpty() || tracker != null)) {
             connectToMasters();
         }

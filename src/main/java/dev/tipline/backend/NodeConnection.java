@@ -156,7 +156,7 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
     public void channelRead(ChannelHandlerContext context, Object message) {
         ByteBuf data = (ByteBuf) message;
         try {
-            loop.readClock();
+            loop.onRead();
             lastRead = loop.now();
             if (!closed && !input.append(data, scanner.knownSize())) {
                 skipOversizedReply(data);
@@ -173,9 +173,11 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
 
     /** A reply that there is no memory for is skipped, so that the others on this connection still arrive. */
     private void skipOversizedReply(ByteBuf data) {
+        // A push answers no request, so no error can stand in for it.
+        boolean isPush = !discarding && input.size() > 0 && input.bytes()[input.start()] == '>';
         discarding = true;
         input.consume(scanner.discard(input.size()));
-        if (!input.append(data, 0)) {
+        if (isPush || !input.append(data, 0)) {
             close("a reply is too large to buffer");
         }
     }

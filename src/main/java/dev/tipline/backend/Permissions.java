@@ -30,7 +30,7 @@ public final class Permissions {
     /** OK, or the server's refusal. For commands that concern other clients: it fails if the cluster cannot be asked. */
     public CompletableFuture<Reply> checkNow(Request probe) {
         return AnyMaster.ask(links, Lane.CONTROL, probe)
-                .thenApply(reply -> isRefusal(reply) || Errors.isFromProxy(reply) ? reply : Reply.OK);
+                .thenApply(reply -> reply.isError() && !reply.isError("BUSY") ? reply : Reply.OK);
     }
 
     /**

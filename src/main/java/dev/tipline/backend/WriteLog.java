@@ -3,7 +3,9 @@ package dev.tipline.backend;
 import dev.tipline.cluster.Node;
 import dev.tipline.cluster.Topology;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -16,14 +18,29 @@ final class WriteLog {
     private long latestBeforeChange;
     private boolean changed;
 
-    void note(Node node, Topology topology, long now) {
+    /** The first key that was written to each node, to name other keys that the user may write. */
+    private final Map<Node, String> examples = new HashMap<>(0);
+
+    @Nullable
+    String exampleKey(Node node) {
+        return examples.get(node);
+    }
+
+    void note(Node node, @Nullable Call call, Topology topology, long now) {
         int index = node.index();
         if (index >= nodes.length) {
             nodes = Arrays.copyOf(nodes, index + 4);
             times = Arrays.copyOf(times, index + 4);
         }
         if (nodes[index] != node) {
+            examples.remove(nodes[index]);
             nodes[index] = node;
+            if (call != null) {
+                call.keys().stream()
+                        .limit(1)
+                        .filter(key -> key.length() <= 256)
+                        .forEach(key -> examples.put(node, key));
+            }
         }
         times[index] = now;
         observe(topology);

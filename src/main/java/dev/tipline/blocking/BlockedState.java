@@ -22,10 +22,10 @@ public final class BlockedState {
 
     public CompletableFuture<Reply> await(Wait started) {
         wait = started;
-        blockedClients.incrementAndGet();
+        CompletableFuture<?> counted = started.begun().thenRun(blockedClients::incrementAndGet);
         CompletableFuture<Reply> reply = started.reply().whenComplete((result, failure) -> {
             wait = null;
-            blockedClients.decrementAndGet();
+            counted.thenRun(blockedClients::decrementAndGet);
         });
         if (hungUp) {
             hangUp();

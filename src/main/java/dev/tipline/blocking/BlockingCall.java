@@ -33,7 +33,7 @@ public final class BlockingCall implements Wait {
     private final LeasedCall call;
     private final CompletableFuture<Reply> reply;
     private Request request;
-    private boolean attempted;
+    private final CompletableFuture<Boolean> begun = new CompletableFuture<>();
     private @Nullable Reply unblockedWith;
 
     public BlockingCall(Dispatcher dispatcher, Command command, Request request, int slot) {
@@ -43,7 +43,7 @@ public final class BlockingCall implements Wait {
         this.request = request;
         this.limit = command.blocking().timeLimit(request).orElse(Duration.ZERO);
         this.startedAt = backend.loop().now();
-        this.call = new LeasedCall(dispatcher, slot, this::nextAttempt, true);
+        this.call = new LeasedCall(dispatcher, slot, this::nextAttempt, true).atMostOnce(!command.isReadOnly());
         this.reply = StreamPositions.pinned(dispatcher, command, request).thenCompose(pinned -> {
             this.request = pinned;
             return call.start().thenApply(this::finish);
@@ -60,6 +60,11 @@ public final class BlockingCall implements Wait {
         return reply;
     }
 
+    @Override
+    public CompletableFuture<?> begun() {
+        return begun;
+    }
+
     /** The node does the unblocking, since only it knows whether it has just served an element. */
     @Override
     public CompletableFuture<Boolean> unblock(@Nullable Reply error, Profile asker) {
@@ -71,10 +76,18 @@ public final class BlockingCall implements Wait {
         ClientLinks links = Dispatcher.detached(backend, asker).links();
         Request unblock = Request.of(
                 "CLIENT", "UNBLOCK", Long.toString(lease.serverSideId()), error == null ? "TIMEOUT" : "ERROR");
-        return links.ask(lease.node(), unblock).thenApply(answer -> {
-            links.release();
-            return answer.isError() ? cancel(error) : answer.asLong() == 1;
-        });
+        // The node says 0 also while the command is still on its way there.
+        return links.ask(lease.node(), unblock)
+                .thenCompose(answer -> answer.asLong() != 0
+                        ? completedFuture(answer)
+                        : backend.pause(Duration.ofMillis(20))
+                                .thenCompose(over -> call.activeLease() == lease
+                                        ? links.ask(lease.node(), unblock)
+                                        : completedFuture(answer)))
+                .thenApply(answer -> {
+                    links.release();
+                    return answer.isError() ? cancel(error) : answer.asLong() == 1;
+                });
     }
 
     @Override
@@ -90,8 +103,7 @@ public final class BlockingCall implements Wait {
 
     private List<Request> nextAttempt() {
         long leftMillis = NANOSECONDS.toMillis(limit.toNanos() - (backend.loop().now() - startedAt));
-        boolean isFirst = !attempted;
-        attempted = true;
+        boolean isFirst = begun.complete(true);
         return List.of(
                 isFirst || limit.isZero()
                         ? request

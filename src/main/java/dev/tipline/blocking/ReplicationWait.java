@@ -75,7 +75,10 @@ public final class ReplicationWait implements Wait {
                 && shard.anySlot() != Slots.NONE
                 && discovery.catalog().newestServer().isAtLeast(OWN_WRITES_ONLY)) {
             // A write of this connection's own stands behind the client's in the replication stream.
-            String marker = TemporaryKeys.inSlot(shard.anySlot(), "wait");
+            String example = dispatcher.keyWrittenTo(node);
+            String marker = example != null && dispatcher.masterOf(Slots.of(example)) == node
+                    ? TemporaryKeys.beside(example, "wait")
+                    : TemporaryKeys.inSlot(shard.anySlot(), "wait");
             requests.add(0, Request.of("SET", marker, "", "PX", "1"));
             requests.add(1, Request.of("DEL", marker));
         }

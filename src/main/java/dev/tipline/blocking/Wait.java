@@ -1,5 +1,7 @@
 package dev.tipline.blocking;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.tipline.pool.Profile;
 import dev.tipline.resp.Reply;
 import java.util.concurrent.CompletableFuture;
@@ -10,6 +12,11 @@ public interface Wait {
     Reply UNBLOCKED = Reply.error("UNBLOCKED client unblocked via CLIENT UNBLOCK");
 
     CompletableFuture<Reply> reply();
+
+    /** Completes when it has its place in line, from when the client counts as blocked. */
+    default CompletableFuture<?> begun() {
+        return completedFuture(true);
+    }
 
     /**
      * Ends the wait without losing an element that is already on its way, and says whether it was still waiting.

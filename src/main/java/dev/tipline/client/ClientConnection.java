@@ -96,7 +96,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
     public void channelRead(ChannelHandlerContext context, Object message) {
         ByteBuf data = (ByteBuf) message;
         try {
-            loop.readClock();
+            loop.onRead();
             stats.received(data.readableBytes());
             if (!closing && !input.append(data, decoder.knownSize())) {
                 evict();
@@ -290,6 +290,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
             account.retire();
             replies.discardReplies();
             closed = true;
+            session.blocked().hangUp();
         } else {
             disconnect();
         }

@@ -19,15 +19,7 @@ final class Gatekeeper {
             EnumSet.of(Handler.AUTH, Handler.HELLO, Handler.QUIT, Handler.RESET);
     private static final Set<Handler> NEVER_QUEUED =
             EnumSet.of(Handler.MULTI, Handler.EXEC, Handler.DISCARD, Handler.WATCH, Handler.QUIT, Handler.RESET);
-    private static final Set<Handler> WHILE_SUBSCRIBED = EnumSet.of(
-            Handler.SUBSCRIBE,
-            Handler.PSUBSCRIBE,
-            Handler.SSUBSCRIBE,
-            Handler.UNSUBSCRIBE,
-            Handler.PUNSUBSCRIBE,
-            Handler.SUNSUBSCRIBE,
-            Handler.QUIT,
-            Handler.RESET);
+    private static final Set<Handler> WHILE_SUBSCRIBED = EnumSet.of(Handler.QUIT, Handler.RESET);
 
     private final Session session;
     private final Backend backend;
@@ -70,6 +62,10 @@ final class Gatekeeper {
             return refuse(Refusal.PROTOCOL_ERROR, Reply.NONE);
         }
         if (!session.login().isAdmitted() && !session.login().isLockedOut()) {
+            if (request.is(0, "QUIT")) {
+                session.connection().closeWhenDone();
+                return Reply.OK;
+            }
             return refuse(Refusal.NOT_READY, Errors.NOT_READY);
         }
         if (command == null) {
@@ -81,10 +77,14 @@ final class Gatekeeper {
         if (session.login().isLockedOut() && !BEFORE_AUTH.contains(command.handler())) {
             return refuse(Refusal.NO_AUTH, Errors.NO_AUTH);
         }
+        if (session.transaction() != null && command.flags().contains("no_multi")) {
+            return Errors.NOT_IN_TRANSACTION;
+        }
         if (command.isDenied()) {
             return refuse(Refusal.DENIED, Errors.denied(command.name()));
         }
         if (session.isInSubscriberMode()
+                && !command.handler().changesSubscriptions()
                 && !WHILE_SUBSCRIBED.contains(command.handler())
                 && !command.name().equals("ping")) {
             return Reply.error("ERR Can't execute '" + command.name() + "': only "

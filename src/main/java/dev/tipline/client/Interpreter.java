@@ -90,6 +90,7 @@ final class Interpreter {
 
     /** A client that waits for its QUEUED replies before it sends EXEC must get them. */
     void onInputDrained() {
+        dispatcher.renewPatience();
         if (plain || busy) {
             return;
         }
@@ -131,7 +132,10 @@ final class Interpreter {
     /** A script runs alone if it may publish, or if its node may have to be given it first. */
     private boolean pipelineByHandler(Command command, Request request) {
         Handler handler = command.handler();
-        if (handler != Handler.CHANNEL && handler != Handler.EVAL && handler != Handler.EVALSHA) {
+        if (handler != Handler.CHANNEL
+                && handler != Handler.EVAL
+                && handler != Handler.EVALSHA
+                && handler != Handler.FCALL) {
             return false;
         }
         Keys keys = worker.findKeys(command, request);
@@ -275,6 +279,9 @@ final class Interpreter {
                     }
                     if (command.handler() == Handler.CLIENT_REPLY || command.handler() == Handler.RESET) {
                         exchange.setSilent(session.replyMode().isOff());
+                    }
+                    if (command.handler().changesSubscriptions() && !reply.isError()) {
+                        exchange.setSilent(false);
                     }
                     session.afterCommand(command);
                     exchange.complete(reply);

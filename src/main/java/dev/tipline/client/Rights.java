@@ -25,7 +25,8 @@ final class Rights {
     static CompletableFuture<Reply> check(Session session, Command command, Request request) {
         ClientLinks links = session.dispatcher().links();
         CompletableFuture<Reply> verdict = switch (command.handler()) {
-            case CLIENT_LIST, CLIENT_KILL -> links.permissions().checkNow(subcommand(request, "ID", NO_SUCH_CLIENT));
+            case CLIENT_KILL -> links.permissions().checkNow(killNobody(request));
+            case CLIENT_LIST -> links.permissions().checkNow(subcommand(request, "ID", NO_SUCH_CLIENT));
             case CLIENT_UNBLOCK -> links.permissions().checkNow(subcommand(request, NO_SUCH_CLIENT));
             case MULTI ->
                 links.permissions()
@@ -67,6 +68,14 @@ final class Rights {
                     case CLIENT_CACHING -> subcommand(request, "YES");
                     default -> null;
                 });
+    }
+
+    /** With the request's USER, since only the server knows whether there is one. */
+    private static Request killNobody(Request request) {
+        int user = request.indexOf("USER", 2);
+        return user % 2 == 0 && user + 1 < request.count()
+                ? subcommand(request, "ID", NO_SUCH_CLIENT, "USER", request.text(user + 1, 1024))
+                : subcommand(request, "ID", NO_SUCH_CLIENT);
     }
 
     private static Request subcommand(Request request, String... arguments) {

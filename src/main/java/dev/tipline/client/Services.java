@@ -132,7 +132,7 @@ record Services(Session session) implements CommandRunner {
         Clients clients = session.worker().clients();
         FanOut fanOut = new FanOut(session.dispatcher(), () -> ProxyInfo.of(session), clients.computing());
         return switch (command.handler()) {
-            case SCRIPT_LOAD, SCRIPT_EXISTS, SCRIPT_FLUSH ->
+            case FUNCTION_LOAD, SCRIPT_LOAD, SCRIPT_EXISTS, SCRIPT_FLUSH ->
                 clients.scripts().fanOut(fanOut, command, request, answered);
             case RIGHTS_CHANGE ->
                 fanOut.run(command, request, answered)

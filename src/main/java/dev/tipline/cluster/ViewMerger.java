@@ -52,6 +52,14 @@ public final class ViewMerger {
     private static boolean supersedes(Member claimed, Member held, ClusterView view, boolean isFresh) {
         return claimed.id().equals(held.id())
                 || claimed.epoch() > held.epoch()
-                || (isFresh && view.reporterId().equals(held.id()));
+                || (isFresh && (view.reporterId().equals(held.id()) || isForgotten(held, view)));
+    }
+
+    /** An operator may give a lost master's slots to a node with a lower epoch. */
+    private static boolean isForgotten(Member held, ClusterView view) {
+        return !view.members().containsKey(held.id())
+                && (held.isFailed()
+                        || !held.node().isReachable()
+                        || view.members().values().stream().anyMatch(other -> other.node() == held.node()));
     }
 }

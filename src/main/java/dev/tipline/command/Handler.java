@@ -6,6 +6,8 @@ public enum Handler {
     CHANNEL(Kind.ROUTING),
     EVAL(Kind.ROUTING),
     EVALSHA(Kind.ROUTING),
+    FCALL(Kind.ROUTING),
+    FUNCTION_LOAD(Kind.ROUTING),
     SCRIPT_LOAD(Kind.ROUTING),
     SCRIPT_EXISTS(Kind.ROUTING),
     SCRIPT_FLUSH(Kind.ROUTING),
@@ -90,6 +92,11 @@ public enum Handler {
 
     public Kind kind() {
         return kind;
+    }
+
+    /** Such a command is confirmed by messages, which come even while replies are switched off. */
+    public boolean changesSubscriptions() {
+        return name().endsWith("SUBSCRIBE");
     }
 
     /** Whether the command is served without being sent on as it is. */

@@ -63,7 +63,7 @@ public final class CrossSlotCommands {
             }
             backend.stats().command(command.id(), command.name()).crossedSlots();
             Job job = new Job(dispatcher, command, request, keys, settings.maxBytes());
-            return Futures.asReply(() -> run(job, blocks ? blocked : null))
+            return Futures.asReply(() -> run(job, CrossSlotSettings.waits(command, request, keys) ? blocked : null))
                     .whenComplete((reply, failure) -> job.release());
         });
     }

@@ -1,6 +1,7 @@
 package dev.tipline.crossslot;
 
 import dev.tipline.command.Command;
+import dev.tipline.command.CrossSlotStrategy;
 import dev.tipline.command.Keys;
 import dev.tipline.command.Spelling;
 import dev.tipline.resp.Errors;
@@ -18,7 +19,7 @@ public record CrossSlotSettings(CrossSlotMode mode, long maxBytes, int maxKeys) 
 
     /** The least mode that serves the request, or null if none does. */
     public static @Nullable CrossSlotMode modeNeeded(Command command, Request request, Keys keys) {
-        boolean blocks = command.blocking().appliesTo(request);
+        boolean blocks = waits(command, request, keys);
         boolean served = switch (command.crossSlot()) {
             case NEVER -> false;
             case DEFAULT -> !blocks && Gather.hostKey(keys) >= 0;
@@ -32,6 +33,13 @@ public record CrossSlotSettings(CrossSlotMode mode, long maxBytes, int maxKeys) 
         return command.isReadOnly() && command.crossSlot().leavesNoTrace() && !blocks
                 ? CrossSlotMode.READS
                 : CrossSlotMode.ALL;
+    }
+
+    /** Here it is not harmless to take a stream that is named like the keyword for the keyword. */
+    static boolean waits(Command command, Request request, Keys keys) {
+        int timeout = command.blocking().timeoutIndex(request);
+        return command.blocking().appliesTo(request)
+                && (command.crossSlot() != CrossSlotStrategy.EACH_STREAM || (timeout > 0 && timeout < keys.index(0)));
     }
 
     /** Null if the request is served. */

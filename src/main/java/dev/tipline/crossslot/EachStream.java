@@ -70,7 +70,9 @@ final class EachStream {
 
     /** A group read takes entries, so a missing group must be found before any stream is read. This reads nothing. */
     private CompletableFuture<EachStream> checkGroups() {
-        return readAll(part -> part.is(part.count() - 1, ">") ? part.with(part.count() - 1, BEYOND_ALL_ENTRIES) : part)
+        return readAll(part -> part.text(part.count() - 1).matches(">|\\d{1,19}(-\\d{1,19})?")
+                        ? part.with(part.count() - 1, BEYOND_ALL_ENTRIES)
+                        : part)
                 .thenApply(replies -> {
                     replies.forEach(Reply::orThrow);
                     return this;

@@ -4,12 +4,12 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.tipline.backend.Block;
 import dev.tipline.backend.FutureCall;
+import dev.tipline.cluster.Node;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import dev.tipline.routing.Futures;
 import dev.tipline.routing.SplitRequest;
-import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -26,30 +26,35 @@ final class FirstKey {
                 job.command(), job.request(), job.keys(), job.dispatcher().account());
     }
 
-    /** A null if all keys are empty. */
+    /** A null if all keys are empty. They are looked at together, but an answer is awaited only when its turn has come. */
     CompletableFuture<Reply> attempt() {
-        return Futures.each(job.keys().names(job.request()), key -> job.onKey("EXISTS", key))
-                .thenCompose(counts -> {
-                    // The first time, the first key is tried in any case, so that the server sees the other arguments.
-                    List<Integer> candidates = IntStream.range(0, counts.size())
-                            .filter(nth -> counts.get(nth).asLong() != 0 || (nth == 0 && !validated))
-                            .boxed()
-                            .toList();
-                    validated = true;
-                    return popFrom(candidates.iterator(), counts);
-                });
+        List<CompletableFuture<Reply>> counts =
+                IntStream.range(0, byKey.parts()).mapToObj(this::count).toList();
+        CompletableFuture<Reply> outcome = completedFuture(job.protocol().nullArray());
+        for (int part = 0; part < byKey.parts(); part++) {
+            int nth = part;
+            outcome = outcome.thenCompose(soFar ->
+                    soFar.isNull() ? counts.get(nth).thenCompose(count -> pop(nth, count)) : completedFuture(soFar));
+        }
+        return outcome;
     }
 
-    private CompletableFuture<Reply> popFrom(Iterator<Integer> candidates, List<Reply> counts) {
-        if (!candidates.hasNext()) {
+    private CompletableFuture<Reply> count(int nth) {
+        Node master = job.dispatcher().masterOf(byKey.slot(nth));
+        return master == null
+                ? completedFuture(Errors.NOT_READY)
+                : job.dispatcher().links().ask(master, Request.of("EXISTS", job.key(nth)));
+    }
+
+    /** The first pop is tried in any case, so that the server sees the other arguments. A wait passes over a dead shard. */
+    private CompletableFuture<Reply> pop(int nth, Reply count) {
+        boolean passedOver =
+                Errors.isFromProxy(count) && job.command().blocking().possible();
+        if (job.isCalledOff() || passedOver || (validated && count.asLong() == 0)) {
             return completedFuture(job.protocol().nullArray());
         }
-        int nth = candidates.next();
-        if (Errors.isFromProxy(counts.get(nth))) {
-            return completedFuture(Errors.notRun(Errors.causeOf(counts.get(nth))));
-        }
-        return withoutBlocking(job, byKey.request(nth), byKey.slot(nth))
-                .thenCompose(reply -> reply.isNull() ? popFrom(candidates, counts) : completedFuture(reply));
+        validated = true;
+        return withoutBlocking(job, byKey.request(nth), byKey.slot(nth));
     }
 
     /** Inside a transaction, a blocking command answers at once. */

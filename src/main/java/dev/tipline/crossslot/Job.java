@@ -24,6 +24,7 @@ final class Job {
     private final long maxBytes;
     private long fetched;
     private long reserved;
+    private boolean calledOff;
 
     Job(Dispatcher dispatcher, Command command, Request request, Keys keys, long maxBytes) {
         this.dispatcher = dispatcher;
@@ -79,6 +80,15 @@ final class Job {
         }
         reserved += memory;
         return data;
+    }
+
+    /** The wait is over, so an attempt that is under way should take nothing if it has not yet. */
+    void callOff() {
+        calledOff = true;
+    }
+
+    boolean isCalledOff() {
+        return calledOff;
     }
 
     /** Forgets what has been fetched so far. */

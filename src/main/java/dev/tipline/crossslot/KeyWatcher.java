@@ -109,8 +109,9 @@ final class KeyWatcher implements Tracker {
         tracking.thenCompose(on -> dispatcher.send(Request.of("EXISTS", name), Slots.of(name)))
                 .thenCompose(count -> {
                     // A change after this reply comes as a later invalidation, which makes everyone due again.
-                    if (count.asLong() == 0 || Errors.isFromProxy(count) || watched.due.isEmpty()) {
-                        watched.due.clear();
+                    watched.due.removeIf(
+                            waiter -> Errors.isFromProxy(count) || (count.asLong() == 0 && !waiter.needsItsKeys()));
+                    if (watched.due.isEmpty()) {
                         return completedFuture(true);
                     }
                     Waiter next = watched.due.iterator().next();

@@ -66,6 +66,9 @@ final class Move {
     }
 
     private CompletableFuture<Reply> claim(Parcel parcel) {
+        if (job.isCalledOff()) {
+            return completedFuture(job.protocol().nullArray());
+        }
         List<Request> steps =
                 new ArrayList<>(List.of(job.request().with(job.keys().index(1), parcel.name())));
         steps.addAll(Snapshot.questions(job, parcel.name()));

@@ -3,6 +3,7 @@ package dev.tipline.crossslot;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.tipline.blocking.Wait;
+import dev.tipline.command.CrossSlotStrategy;
 import dev.tipline.pool.Profile;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
@@ -20,8 +21,6 @@ final class Waiter implements Wait {
     private final Supplier<CompletableFuture<Reply>> attempts;
     private final CompletableFuture<Reply> reply = new CompletableFuture<>();
     private CompletableFuture<?> running = completedFuture(true);
-    /** How the wait ends unless the attempt under way finds something. */
-    private @Nullable Reply ending;
 
     Waiter(Job job, Supplier<CompletableFuture<Reply>> attempts, KeyWatcher watcher, List<String> keys) {
         this.job = job;
@@ -40,7 +39,7 @@ final class Waiter implements Wait {
 
     /** Tries again, after any attempt under way. Completes when that is over. */
     CompletableFuture<?> wake() {
-        running = running.thenCompose(over -> ending != null || reply.isDone()
+        running = running.thenCompose(over -> job.isCalledOff() || reply.isDone()
                 ? completedFuture(true)
                 : Futures.asReply(attempts).thenApply(this::onAttempt));
         return running;
@@ -63,11 +62,21 @@ final class Waiter implements Wait {
 
     /** A shard that is out of reach has given nothing, so the wait goes on through its failover. */
     private boolean onAttempt(Reply outcome) {
-        return !outcome.isNull() && !Errors.isUnreachable(outcome) && reply.complete(outcome);
+        // Nor does a key of another type end it, unless that key is a group's stream or a move's destination.
+        boolean otherType = outcome.isError("WRONGTYPE")
+                && !needsItsKeys()
+                && job.command().crossSlot() != CrossSlotStrategy.MOVE_ELEMENT;
+        return !outcome.isNull() && !otherType && !Errors.isUnreachable(outcome) && reply.complete(outcome);
+    }
+
+    /** A group's reader is told when its stream is deleted. */
+    boolean needsItsKeys() {
+        return job.command().crossSlot() == CrossSlotStrategy.EACH_STREAM
+                && !job.command().isReadOnly();
     }
 
     private CompletableFuture<Boolean> end(Reply with) {
-        ending = with;
+        job.callOff();
         return running.thenApply(over -> reply.complete(with));
     }
 }

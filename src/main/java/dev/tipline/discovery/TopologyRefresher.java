@@ -1,5 +1,6 @@
 package dev.tipline.discovery;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
@@ -56,6 +57,8 @@ final class TopologyRefresher {
     private volatile long lastView;
     private long lastSeedRound;
     private long hurryUntil;
+    private CompletableFuture<Boolean> lastSurvey = completedFuture(true);
+    private @Nullable CompletableFuture<Boolean> nextSurvey;
     private int rotation = ThreadLocalRandom.current().nextInt(1 << 16);
 
     TopologyRefresher(
@@ -88,11 +91,21 @@ final class TopologyRefresher {
     }
 
     /** From any thread. Asks every master afresh, and says whether any answered; a frozen one is not waited for long. */
-    CompletableFuture<Boolean> askAllMasters() {
+    synchronized CompletableFuture<Boolean> askAllMasters() {
+        // A survey that is under way began too early, so all who come meanwhile share the next.
+        if (nextSurvey == null) {
+            nextSurvey = lastSurvey.thenComposeAsync(over -> survey(), timer);
+            lastSurvey = nextSurvey;
+        }
+        return nextSurvey;
+    }
+
+    private synchronized CompletableFuture<Boolean> survey() {
+        nextSurvey = null;
         long start = System.nanoTime();
-        Stream<CompletableFuture<?>> views =
-                holder.topology().masters().stream().map(this::fetch);
-        request(null);
+        Stream<CompletableFuture<?>> views = holder.topology().masters().stream()
+                .filter(node -> !node.isBackingOff(start))
+                .map(this::fetch);
         return CompletableFuture.allOf(views.toArray(CompletableFuture<?>[]::new))
                 .handle((all, failure) -> true)
                 .completeOnTimeout(true, 1, SECONDS)

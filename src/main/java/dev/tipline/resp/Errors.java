@@ -41,13 +41,19 @@ public final class Errors {
         return proxy(NOT_RUN + cause);
     }
 
+    public static Reply timedOut(String cause) {
+        return notRun("tipline.backend.timeout has passed: " + cause);
+    }
+
     public static Reply outcomeUnknown(String cause) {
         return proxy(cause + UNKNOWN);
     }
 
     /** Says what has taken effect, and why the rest has not. */
     public static Reply partlyApplied(String applied, Reply failure) {
-        return proxy("applied only to " + applied + "; for the rest: " + causeOf(failure));
+        return isFromProxy(failure)
+                ? proxy("applied only to " + applied + "; for the rest: " + causeOf(failure))
+                : Reply.error(failure.text() + " (tipline: but it was applied to " + applied + ")");
     }
 
     public static String causeOf(Reply error) {

@@ -104,7 +104,7 @@ public final class FanOut {
         if (command.responsePolicy() != ResponsePolicy.SPECIAL) {
             Reply merged = ReplyMerger.byPolicy(command, replies);
             long applied = replies.stream().filter(reply -> !reply.isError()).count();
-            if (Errors.isFromProxy(merged) && applied > 0 && applied < replies.size() && !command.isReadOnly()) {
+            if (merged.isError() && applied > 0 && applied < replies.size() && !command.isReadOnly()) {
                 return Errors.partlyApplied(applied + " of " + replies.size() + " nodes", merged);
             }
             return command.handler() == Handler.KEY_LIST ? TemporaryKeys.without(merged) : merged;

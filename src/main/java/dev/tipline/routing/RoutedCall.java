@@ -3,6 +3,7 @@ package dev.tipline.routing;
 import dev.tipline.backend.Call;
 import dev.tipline.cluster.Node;
 import dev.tipline.command.Command;
+import dev.tipline.command.Handler;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import java.util.List;
@@ -43,7 +44,10 @@ public abstract class RoutedCall extends Call {
     @Override
     protected final @Nullable CompletableFuture<Boolean> repair(Reply error) {
         Node node = node();
-        if (script == null || node == null || !mayRestore || !error.isError("NOSCRIPT")) {
+        Command command = command();
+        boolean isMissing =
+                command != null && command.handler() == Handler.EVALSHA && error.isError("NOSCRIPT No matching script");
+        if (script == null || node == null || !mayRestore || !isMissing) {
             return null;
         }
         mayRestore = false;

@@ -28,19 +28,24 @@ public final class Scripts {
     private static final int SHA_LENGTH = 40;
     private static final Pattern PUBLISH = Pattern.compile("publish", Pattern.CASE_INSENSITIVE);
 
+    /** Stands for every function, once a library that may publish has been loaded. */
+    private static final Script PUBLISHING_FUNCTION = new Script("", "", true, false);
+
     private final Map<String, Script> bySha = new ConcurrentHashMap<>();
     private long bytes;
+    private volatile boolean functionsPublish;
 
-    /** The script of an EVAL or EVALSHA, or null if it is unknown or the command is neither. */
+    /** The script that a command runs, or null if it runs none that is known. */
     public @Nullable Script of(Command command, Request request) {
         return switch (command.handler()) {
             case EVAL -> learn(request, 1, false);
             case EVALSHA -> find(request, 1);
+            case FCALL -> functionsPublish ? PUBLISHING_FUNCTION : null;
             default -> null;
         };
     }
 
-    /** Serves SCRIPT LOAD, EXISTS and FLUSH, and notes what they change. */
+    /** Serves SCRIPT LOAD, EXISTS and FLUSH and FUNCTION LOAD, and notes what they change. */
     public CompletableFuture<Reply> fanOut(FanOut fanOut, Command command, Request request, Map<Node, Reply> answered) {
         return fanOut.gather(command, request, answered)
                 .thenCompose(replies -> fanOut.merge(command, request, replies).thenApply(merged -> {
@@ -49,6 +54,10 @@ public final class Scripts {
                     }
                     if (command.handler() == Handler.SCRIPT_LOAD) {
                         learn(request, 2, true);
+                    } else if (command.handler() == Handler.FUNCTION_LOAD
+                            && PUBLISH.matcher(request.text(request.count() - 1))
+                                    .find()) {
+                        functionsPublish = true;
                     } else if (command.handler() == Handler.SCRIPT_FLUSH) {
                         forget(script -> true);
                     }

@@ -76,9 +76,9 @@ public final class SplitCall {
         }
     }
 
-    /** "Not run" would be untrue of a write whose other parts have run. */
+    /** A plain refusal would be untrue of a write whose other parts have run. */
     private Reply withOutcome(Reply merged) {
-        if (command.isReadOnly() || !Errors.isFromProxy(merged)) {
+        if (command.isReadOnly() || !merged.isError()) {
             return merged;
         }
         long applied = Arrays.stream(replies).filter(reply -> !reply.isError()).count();

@@ -147,7 +147,7 @@ public final class ProxyServer {
     }
 
     private Worker newWorker(EventLoop thread, Transport transport) {
-        Loop loop = new Loop(thread, transport, memory);
+        Loop loop = new Loop(thread, transport, memory, settings.server().batchPause());
         return new Worker(new Backend(loop, stats.newLoop(), discovery, connector, pools, settings.backend()), clients);
     }
 

@@ -12,4 +12,9 @@ import org.jspecify.annotations.Nullable;
  * @param drainTimeout how long clients then have to finish
  */
 public record ServerSettings(
-        InetSocketAddress address, int threads, @Nullable Tls tls, Duration drainDelay, Duration drainTimeout) {}
+        InetSocketAddress address,
+        int threads,
+        Duration batchPause,
+        @Nullable Tls tls,
+        Duration drainDelay,
+        Duration drainTimeout) {}

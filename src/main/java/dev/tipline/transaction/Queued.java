@@ -30,6 +30,10 @@ record Queued(Command command, Request request, Plan plan, Place place, Completa
         AFTER
     }
 
+    Queued inBlock() {
+        return new Queued(command, request, plan, Place.FOLLOWER, queued);
+    }
+
     /** Null for a command that changes the connection in a way that cannot wait for EXEC. */
     static @Nullable Place placeOf(Command command, Plan plan) {
         return switch (plan.route()) {

@@ -81,9 +81,7 @@ public final class Transaction {
     /** The reply may not come before {@link #verify}, {@link #execute} or {@link #close}. */
     public CompletableFuture<Reply> queue(Command command, Request request, Plan plan) {
         Queued.Place place = Queued.placeOf(command, plan);
-        Reply refusal = place == null || command.flags().contains("no_multi")
-                ? Errors.NOT_IN_TRANSACTION
-                : refusal(command, request, plan);
+        Reply refusal = place == null ? Errors.NOT_IN_TRANSACTION : refusal(command, request, plan);
         if (refusal != null) {
             abort();
             return completedFuture(refusal);
@@ -137,6 +135,14 @@ public final class Transaction {
     public CompletableFuture<Reply> execute(Command exec, CommandRunner runner, Scripts scripts) {
         if (slot == Slots.SEVERAL) {
             dispatcher.backend().stats().command(exec.id(), exec.name()).crossedSlots();
+        }
+        if (slot != Slots.SEVERAL && !slotsThatPublish(scripts).isEmpty()) {
+            // A script's message must not pass one that was published before it, so the count is given up for the
+            // order.
+            commands.replaceAll(queued -> queued.command().handler() == Handler.CHANNEL
+                            && !queued.command().isSubcommand()
+                    ? queued.inBlock()
+                    : queued);
         }
         // Where the block holds all commands as they are, its own queueing replies serve.
         boolean oneBlock = slot != Slots.SEVERAL

@@ -10,6 +10,7 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.ssl.SslHandler;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -31,6 +32,7 @@ public final class Loop implements Executor {
 
     private final EventLoop thread;
     private final Transport transport;
+    private final Pacer pacer;
     private final MemoryBudget.Share memory;
     private final SharedReadBuffer readBuffer = new SharedReadBuffer();
     private final byte[] scratch = new byte[SharedReadBuffer.SIZE + InputBuffer.MAX_CARRY];
@@ -40,7 +42,9 @@ public final class Loop implements Executor {
     private boolean turnEndScheduled;
     private long now = System.nanoTime();
 
-    public Loop(EventLoop thread, Transport transport, MemoryBudget budget) {
+    /** See {@link Pacer} for the pause. */
+    public Loop(EventLoop thread, Transport transport, MemoryBudget budget, Duration pause) {
+        this.pacer = new Pacer(pause);
         this.thread = thread;
         this.transport = transport;
         this.memory = budget.newShare(this);
@@ -76,6 +80,17 @@ public final class Loop implements Executor {
     /** {@link System#nanoTime} as of the event being handled. */
     public long now() {
         return now;
+    }
+
+    /** A socket has been read. */
+    public void onRead() {
+        readClock();
+        pacer.onRead(now);
+    }
+
+    /** Counts the clients that have requests in flight. */
+    public void addBusyClients(int change) {
+        pacer.addBusyClients(change);
     }
 
     public void readClock() {
@@ -144,6 +159,7 @@ public final class Loop implements Executor {
         }
         turnEndScheduled = false;
         memory.enforce();
+        pacer.onTurnEnd();
     }
 
     private void tick() {

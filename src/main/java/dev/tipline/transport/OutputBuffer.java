@@ -22,6 +22,7 @@ public final class OutputBuffer {
     private final ArrayDeque<ByteBuf> full = new ArrayDeque<>(2);
     private @Nullable ByteBuf current;
     private long backlog;
+    private long charged;
     private boolean flushing;
 
     /** The account is null where the bytes are charged to someone already. */
@@ -81,15 +82,19 @@ public final class OutputBuffer {
         for (ByteBuf chunk = full.poll(); chunk != null; chunk = full.poll()) {
             chunk.release();
         }
-        grow(-backlog);
+        backlog = 0;
+        settleCharge();
     }
 
     private void writeWhileWritable() {
         while (!full.isEmpty() && channel.isWritable()) {
-            ByteBuf next = full.element().readableBytes() > MAX_WRITE
-                    ? full.element().readRetainedSlice(MAX_WRITE)
-                    : full.remove();
-            grow(-next.readableBytes());
+            boolean isPart = full.element().readableBytes() > MAX_WRITE;
+            ByteBuf next = isPart ? full.element().readRetainedSlice(MAX_WRITE) : full.remove();
+            backlog -= next.readableBytes();
+            // A large buffer takes its whole size until its last part has gone.
+            if (!isPart) {
+                settleCharge();
+            }
             channel.write(next, channel.voidPromise());
         }
     }
@@ -110,8 +115,16 @@ public final class OutputBuffer {
 
     private void grow(long bytes) {
         backlog += bytes;
+        charged += bytes;
         if (account != null) {
             account.charge(bytes);
         }
+    }
+
+    private void settleCharge() {
+        if (account != null) {
+            account.release(charged - backlog);
+        }
+        charged = backlog;
     }
 }

@@ -149,13 +149,14 @@ always:
   - {command: eval_ro, handler: eval, cross-slot: never, reason: *scripts}
   - {command: evalsha, handler: evalsha, cross-slot: never, reason: *scripts}
   - {command: evalsha_ro, handler: evalsha, cross-slot: never, reason: *scripts}
+  - {command: function load, handler: function-load, reason: "A function that may publish has its messages kept in order."}
   - {command: script load, handler: script-load, reason: *scripts}
   - {command: script exists, handler: script-exists, reason: *scripts}
   - {command: script flush, handler: script-flush, reason: *scripts}
 
-  - {command: fcall, cross-slot: never,
+  - {command: fcall, handler: fcall, cross-slot: never,
      reason: &never "Its keys cannot be separated."}
-  - {command: fcall_ro, cross-slot: never, reason: *never}
+  - {command: fcall_ro, handler: fcall, cross-slot: never, reason: *never}
   - {command: migrate, cross-slot: never, reason: *never}
 
   - {command: msetnx, request-policy: default, response-policy: default, cross-slot: set-if-all-absent,

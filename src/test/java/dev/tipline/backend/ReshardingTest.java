@@ -122,4 +122,11 @@ class ReshardingTest {
         assertThat(changed).isTrue();
         return seen;
     }
+
+    @Test
+    void aTrackingClientIsToldToFlushWhenASlotMoves() {
+        client.pipeline("HELLO 3", "CLIENT TRACKING ON", "GET a");
+        cluster.moveSlot(SLOT, target);
+        assertThat(client.read().elements().get(1).isNull()).isTrue();
+    }
 }

@@ -2,10 +2,13 @@ package dev.tipline.client;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.tipline.cluster.Node;
+import dev.tipline.cluster.Slots;
 import dev.tipline.fixture.Eventually;
 import dev.tipline.fixture.RedisServer;
 import dev.tipline.fixture.Replies;
 import dev.tipline.fixture.SharedServers;
+import dev.tipline.fixture.TestProxy;
 import dev.tipline.fixture.Wire;
 import dev.tipline.resp.Reply;
 import dev.tipline.stats.NotableRequest;
@@ -105,6 +108,7 @@ class ConnectionTest extends SharedServers {
         Eventually.until(() -> cluster.masters().stream()
                 .allMatch(node -> node.ok("CLIENT LIST").contains("user=alice")));
         admin.ok("ACL SETUSER alice resetpass >new");
+        assertThat(alice.pipeline("MULTI", "SET a 1", "EXEC").get(2).texts()).containsExactly("OK");
         assertThat(alice.ok("MSET a 1 b 2 c 3")).isEqualTo("OK");
         alice.close();
         Eventually.until(() -> cluster.ownerOf("a")
@@ -245,5 +249,47 @@ class ConnectionTest extends SharedServers {
         assertThat(stats.slowestRequests())
                 .isNotEmpty()
                 .noneMatch(request -> request.toString().contains("vvv"));
+    }
+
+    @Test
+    void aPopWhoseConnectionToALiveNodeIsCutIsNotRepeated() {
+        Wire waiter = proxy.connect().send("BLPOP a 0");
+        Eventually.until(() -> cluster.ownerOf("a").info("blocked_clients") == 1);
+        cluster.ownerOf("a").ok("CLIENT KILL TYPE normal");
+        assertThat(waiter.read().text()).endsWith("the outcome is unknown");
+    }
+
+    @Test
+    void aSplitWriteThatOneShardRefusesSaysWhatWasApplied() {
+        cluster.ownerOf("a").ok("CONFIG SET maxmemory 1");
+        try {
+            assertThat(proxy.connect().call("MSET a 1 b 1").text())
+                    .startsWith("OOM")
+                    .contains("applied to 1 of its 2 parts");
+        } finally {
+            cluster.ownerOf("a").ok("CONFIG SET maxmemory 0");
+        }
+    }
+
+    @Test
+    void aUserWhoMayNotUseReplicasReadsFromTheMasterAndAReadFollowsAWriteInFlight() {
+        try (TestProxy preferring =
+                TestProxy.before(cluster, "tipline.read-from=replica-preferred", "tipline.read-your-writes=0s")) {
+            Node replica = preferring
+                    .server()
+                    .discovery()
+                    .topology()
+                    .shardOf(Slots.of("a"))
+                    .replicas()
+                    .get(0)
+                    .node();
+            Eventually.until(replica::servesReads);
+            Wire client = preferring.connect();
+            for (int round = 1; round <= 100; round++) {
+                assertThat(Replies.texts(client.pipeline("INCR a", "GET a"))).containsOnly("" + round);
+            }
+            client.pipeline("ACL SETUSER alice on >secret ~* +@read", "AUTH alice secret");
+            assertThat(client.ok("GET a")).isEqualTo("100");
+        }
     }
 }

@@ -11,6 +11,7 @@ import dev.tipline.fixture.TestCluster;
 import dev.tipline.fixture.TestProxy;
 import dev.tipline.fixture.Wire;
 import dev.tipline.stats.Refusal;
+import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -141,5 +142,21 @@ class LimitsTest extends SharedServers {
         leaving.closeClients();
         drained.join();
         leaving.close();
+    }
+
+    @Test
+    void aBlockedClientThatIsEvictedTakesNothing() {
+        try (TestProxy small = TestProxy.before(cluster, "tipline.limits.client-buffer=1MB")) {
+            Wire blocked = small.connect().send("BLPOP a 0").send("SET", "b", MEGABYTE + MEGABYTE);
+            assertThat(blocked.isClosedByPeer()).isTrue();
+            Eventually.until(() -> cluster.ownerOf("a").info("blocked_clients") == 0);
+        }
+    }
+
+    @Test
+    void aLargeReplyStaysChargedUntilItsLastByteHasGone() throws IOException {
+        cluster.ownerOf("a").ok("SETRANGE a 50000000 x");
+        proxy.connect().send("GET a").socket().getInputStream().skipNBytes(25_000_000);
+        assertThat(proxy.server().memory().used()).isGreaterThan(50_000_000);
     }
 }

@@ -76,4 +76,11 @@ class ViewMergerTest {
                 .collect(Collectors.joining("\n"));
         return ViewParser.parse(nodes, Reply.array(), new Address("127.0.0.1", 1), directory);
     }
+
+    @Test
+    void aMasterThatIsLostAndForgottenYieldsToALowerEpoch() {
+        initial.masterOf(100).connectFailed("gone");
+        assertThat(ownerOf(ViewMerger.merge(initial, view("a", "a master - 1 0-16383"), true), 100))
+                .isEqualTo("a");
+    }
 }

@@ -182,4 +182,17 @@ class CrossSlotTest extends SharedServers {
         cluster.ownerOf("b").ok("LPUSH b job");
         assertThat(worker.read().texts()).containsExactly("b", "job");
     }
+
+    @Test
+    void aWaitOutlastsAKeyOfAnotherTypeButNotTheLossOfItsGroup() {
+        Wire client = crossSlotProxy.connect();
+        client.pipeline("XGROUP CREATE c g $ MKSTREAM", "XGROUP CREATE d g $ MKSTREAM");
+        Wire popper = crossSlotProxy.connect().send("BLPOP b a 0");
+        Wire reader = crossSlotProxy.connect().send("XREADGROUP GROUP g me BLOCK 0 STREAMS c d > >");
+        crossSlotProxy.awaitBlocked(2);
+        client.pipeline("SET a text", "DEL c");
+        assertThat(reader.read().isError("NOGROUP")).isTrue();
+        client.ok("RPUSH b job");
+        assertThat(popper.read().texts()).containsExactly("b", "job");
+    }
 }

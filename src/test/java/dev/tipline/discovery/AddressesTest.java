@@ -11,8 +11,10 @@ import dev.tipline.fixture.Replies;
 import dev.tipline.fixture.TestCluster;
 import dev.tipline.fixture.TestProxy;
 import dev.tipline.fixture.Wire;
+import dev.tipline.resp.Reply;
 import java.io.IOException;
 import java.net.ServerSocket;
+import java.util.Collections;
 import org.junit.jupiter.api.Test;
 
 class AddressesTest {
@@ -65,6 +67,7 @@ class AddressesTest {
                 Wire client = proxy.connect();
                 assertThat(client.call("GET a").text()).contains("has not been reached");
                 assertThat(proxy.server().isReady()).isFalse();
+                assertThat(proxy.connect().ok("QUIT")).isEqualTo("OK");
                 for (int round = 0; round < 2; round++) {
                     cluster.nodes().forEach(RedisServer::start);
                     Eventually.eventually(() -> client.ok("MSET a 1 b 2 c 3"));
@@ -73,6 +76,10 @@ class AddressesTest {
                             .as("an unreachable key is never nil")
                             .isTrue();
                     assertThat(client.ok("PING")).isEqualTo("PONG");
+                    assertThat(client.sendAll(Collections.nCopies(1000, Wire.request("SET a 1")))
+                                    .read(1000))
+                            .as("a pipeline waits for one timeout, not one each")
+                            .allMatch(Reply::isError);
                 }
             }
         }

@@ -1,0 +1,45 @@
+package dev.tipline.transport;
+
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Does for a loop what interrupt moderation does for a network card. With many clients in flight, a loop that wakes for
+ * every packet spends its time on waking up and on small writes, and makes its peers do the same. A brief pause after a thin
+ * turn lets the next one gather more.
+ *
+ * <p>It pauses only where that is small beside the queueing that clients meet anyway, and never after a full turn. So it
+ * costs a few clients no latency, and a saturated loop no throughput.
+ */
+final class Pacer {
+    private final long pauseNanos;
+    private int busyClients;
+    private int reads;
+    private long turnStart;
+
+    Pacer(Duration pause) {
+        this.pauseNanos = pause.toNanos();
+    }
+
+    void addBusyClients(int change) {
+        busyClients += change;
+    }
+
+    void onRead(long now) {
+        if (reads++ == 0) {
+            turnStart = now;
+        }
+    }
+
+    void onTurnEnd() {
+        if (pauseNanos > 0 && reads > 0 && reads * 2 < busyClients && isWorthIt(System.nanoTime() - turnStart)) {
+            LockSupport.parkNanos(pauseNanos);
+        }
+        reads = 0;
+    }
+
+    /** At this turn's pace, serving all busy clients once would take at least two pauses. */
+    private boolean isWorthIt(long turnNanos) {
+        return turnNanos * busyClients >= 2 * pauseNanos * reads;
+    }
+}
