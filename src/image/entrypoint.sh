@@ -37,4 +37,6 @@ if [ "$java_version" -ge 25 ]; then
   [ ! -f "$home/tipline.aot" ] || set -- "-XX:AOTCache=$home/tipline.aot" "$@"
   set -- "@$home/jvm-25.options" "$@"
 fi
-exec "$java" "@$home/jvm.options" "$@"
+# The optimizing compiler is kept to the path of a request. On one core it would otherwise spend the start on Spring.
+exec "$java" "@$home/jvm.options" -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput \
+  "-XX:CompilerDirectivesFile=$home/compiler.json" "$@"

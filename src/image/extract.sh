@@ -10,7 +10,7 @@ here=$(cd "$(dirname "$0")" && pwd)
 "$java" -Djarmode=tools -jar "$1" extract --layers --application-filename tipline.jar --destination "$2"
 mkdir "$2/launcher"
 cd "$2"
-for file in entrypoint.sh train.sh java.sh jvm.options jvm-25.options; do
+for file in entrypoint.sh train.sh java.sh jvm.options jvm-25.options compiler.json; do
   cp "$here/$file" launcher
 done
 chmod -R a+rX .
