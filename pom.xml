@@ -36,15 +36,17 @@
     <!-- Optional: an application that embeds the proxy brings its own web stack, or none. -->
     <dependency>
       <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-webmvc</artifactId>
+      <artifactId>spring-boot-starter-webflux</artifactId>
       <optional>true</optional>
       <exclusions>
-        <exclusion><groupId>org.apache.tomcat.embed</groupId><artifactId>tomcat-embed-websocket</artifactId></exclusion>
+        <exclusion><groupId>io.netty</groupId><artifactId>netty-codec-http3</artifactId></exclusion>
+        <exclusion><groupId>io.netty</groupId><artifactId>netty-codec-native-quic</artifactId></exclusion>
+        <exclusion><groupId>io.netty</groupId><artifactId>netty-resolver-dns-native-macos</artifactId></exclusion>
       </exclusions>
     </dependency>
     <dependency>
-      <groupId>org.springframework</groupId>
-      <artifactId>spring-webflux</artifactId>
+      <groupId>jakarta.servlet</groupId>
+      <artifactId>jakarta.servlet-api</artifactId>
       <scope>provided</scope>
     </dependency>
     <dependency>
@@ -103,7 +105,7 @@
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-webflux</artifactId>
+      <artifactId>spring-boot-starter-webmvc</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -232,13 +234,7 @@
               <!-- target/tipline.jar runs by itself; the artifact that is installed stays a plain library. -->
               <attach>false</attach>
               <includeOptional>true</includeOptional>
-              <excludeGroupIds>io.projectreactor,org.reactivestreams</excludeGroupIds>
-              <excludes>
-                <exclude>
-                  <groupId>org.springframework</groupId>
-                  <artifactId>spring-webflux</artifactId>
-                </exclude>
-              </excludes>
+              <excludeGroupIds>jakarta.servlet</excludeGroupIds>
             </configuration>
           </execution>
         </executions>

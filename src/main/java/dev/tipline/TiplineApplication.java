@@ -20,6 +20,8 @@ public final class TiplineApplication {
         Security.setProperty("networkaddress.cache.negative.ttl", "0");
         // Even in its lightest mode, Netty's leak detection takes a stack trace for every hundredth buffer.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
+        // The management port has little to do, and needs no loop for each core.
+        System.getProperties().putIfAbsent("reactor.netty.ioWorkerCount", "1");
         create().run(arguments);
     }
 

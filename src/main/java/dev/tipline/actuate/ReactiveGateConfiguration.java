@@ -13,7 +13,7 @@ import org.springframework.http.server.reactive.ServerHttpResponse;
 import org.springframework.web.server.WebFilter;
 import reactor.core.publisher.Mono;
 
-/** Puts the gate before the endpoints of a WebFlux application that embeds the proxy. */
+/** Puts the gate before the endpoints on WebFlux, which the runnable jar uses, on whichever port they are served. */
 @ManagementContextConfiguration(proxyBeanMethods = false)
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
 final class ReactiveGateConfiguration {

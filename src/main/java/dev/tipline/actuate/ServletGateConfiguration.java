@@ -16,7 +16,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.http.server.RequestPath;
 import org.springframework.web.util.ServletRequestPathUtils;
 
-/** Puts the gate before the endpoints on a servlet stack, on whichever port they are served. */
+/** Puts the gate before the endpoints of a servlet application that embeds the proxy. */
 @ManagementContextConfiguration(proxyBeanMethods = false)
 @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.SERVLET)
 final class ServletGateConfiguration {

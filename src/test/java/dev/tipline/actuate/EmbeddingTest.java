@@ -35,6 +35,9 @@ class EmbeddingTest extends SharedServers {
                                 "spring.main.banner-mode=off",
                                 "spring.main.web-application-type=" + stack,
                                 "server.address=127.0.0.1",
+                                // Both web servers are on the tests' class path, and each would claim the management
+                                // port.
+                                "spring.autoconfigure.exclude=org.springframework.boot.tomcat.autoconfigure.actuate.web.server.TomcatReactiveManagementContextAutoConfiguration,org.springframework.boot.tomcat.autoconfigure.reactive.TomcatReactiveWebServerAutoConfiguration",
                                 "management.endpoints.web.exposure.include=*",
                                 "management.endpoints.web.base-path=/manage",
                                 "tipline.server.port=0",

@@ -44,8 +44,12 @@ public final class JobQueues {
         worker.destroy();
         worker.onExit().orTimeout(1, TimeUnit.MINUTES).join();
         String workerLog = Processes.read(logs.resolve("worker"));
+        String clientLog = Processes.read(logs.resolve("client"));
         boolean failed = status != 0 || workerLog.contains("CROSSSLOT") || workerLog.contains("tipline:");
-        System.out.print((failed ? "FAILED: " + workerLog : "ok: ") + Processes.read(logs.resolve("client")));
+        System.out.print(
+                failed
+                        ? "FAILED: " + workerLog + clientLog
+                        : "ok: " + clientLog.substring(clientLog.stripTrailing().lastIndexOf('\n') + 1));
         return failed ? 1 : 0;
     }
 
