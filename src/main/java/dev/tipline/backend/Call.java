@@ -3,7 +3,9 @@ package dev.tipline.backend;
 import static java.util.Objects.requireNonNull;
 
 import dev.tipline.cluster.Node;
+import dev.tipline.cluster.Slots;
 import dev.tipline.command.Command;
+import dev.tipline.command.CrossSlotStrategy;
 import dev.tipline.command.Keys;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
@@ -111,6 +113,30 @@ public abstract class Call extends Outstanding {
         if (link != null) {
             link.noteRun(sha);
         }
+    }
+
+    Retry retryState() {
+        if (retry == null) {
+            retry = new Retry();
+        }
+        return retry;
+    }
+
+    /** Whether it is for a node that fan-out can do without. */
+    boolean isOptional() {
+        return pinned != null && slot == Slots.NONE;
+    }
+
+    /** A script can return any error, after it has written. */
+    boolean isScript() {
+        return command != null && command.crossSlot() == CrossSlotStrategy.NEVER;
+    }
+
+    /** A command with keys writes unless it says otherwise; one for all shards only if it says so. */
+    boolean writesData() {
+        return !isReadOnly()
+                && slot != Slots.NONE
+                && (pinned == null || (command != null && command.flags().contains("write")));
     }
 
     List<String> keys() {

@@ -3,6 +3,7 @@ package dev.tipline.backend;
 import dev.tipline.cluster.Member;
 import dev.tipline.cluster.Node;
 import dev.tipline.cluster.Shard;
+import dev.tipline.cluster.Slots;
 import dev.tipline.cluster.Topology;
 import dev.tipline.command.Command;
 import dev.tipline.command.ReadFrom;
@@ -23,6 +24,8 @@ final class NodeChooser {
 
     private final WriteLog writes = new WriteLog();
     private @Nullable Node own;
+    private boolean mastersOnly;
+    private boolean replicasRefused;
 
     NodeChooser(BackendSettings settings) {
         this.usual = settings.readFrom();
@@ -31,6 +34,37 @@ final class NodeChooser {
 
     WriteLog writes() {
         return writes;
+    }
+
+    void setMastersOnly(boolean mastersOnly) {
+        this.mastersOnly = mastersOnly;
+    }
+
+    /** The user may not use replicas. Says whether the call can go to the master instead. */
+    boolean giveUpReplicas(Call call) {
+        replicasRefused = readFrom(call) != ReadFrom.REPLICA;
+        return replicasRefused;
+    }
+
+    boolean allowsReplica(Call call) {
+        return !mastersOnly
+                && !replicasRefused
+                && call.pinned == null
+                && (call.retry == null || call.retry.target == null);
+    }
+
+    /** Where a redirect pointed, or the node that fan-out means, or else a master. */
+    @Nullable
+    Node target(Call call, @Nullable Shard shard, Topology topology) {
+        if (call.retry != null && call.retry.target != null) {
+            return call.retry.target;
+        }
+        if (call.pinned != null && (shard == null || topology.isMaster(call.pinned))) {
+            return call.pinned;
+        }
+        return call.slot == Slots.NONE
+                ? ownMaster(topology)
+                : shard == null ? null : shard.master().node();
     }
 
     /** Where the call may be read from, apart from the client's state. */

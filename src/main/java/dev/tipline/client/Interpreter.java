@@ -1,50 +1,41 @@
 package dev.tipline.client;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.tipline.backend.Backend;
 import dev.tipline.backend.Dispatcher;
 import dev.tipline.cluster.Slots;
 import dev.tipline.command.Command;
-import dev.tipline.command.Handler;
-import dev.tipline.command.Keys;
 import dev.tipline.resp.ErrorReplyException;
-import dev.tipline.resp.Frames;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import dev.tipline.routing.Futures;
 import dev.tipline.routing.Plan;
-import dev.tipline.routing.Script;
-import dev.tipline.routing.SplitCall;
-import dev.tipline.routing.SplitRequest;
-import dev.tipline.stats.HotKeys;
 import dev.tipline.transaction.Transaction;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when and how each of a client's requests runs. Ordinary ones are pipelined straight to their nodes. Any other
+ * Decides when and how each of a client's requests runs. Ordinary ones take the {@link FastPath}. Any other
  * runs alone: it starts when all before it have their replies, and the next starts when it has its own. That is what
  * keeps the order across links, leases and streams.
  */
 final class Interpreter {
-    private static final int MAX_QUEUED_REPLIES = 2048;
 
     private final Session session;
     private final ReplyQueue replies;
     private final Worker worker;
     private final Backend backend;
     private final Dispatcher dispatcher;
-    private final HotKeys hotKeys;
+    private final FastPath fastPath;
     private final Gatekeeper gatekeeper;
-    private final Overlaps overlaps = new Overlaps();
+
     /** Whether the client is in no mode that changes what an ordinary command does. */
     private boolean plain;
 
     private boolean busy;
-    private boolean keyedInFlight;
+
     private boolean hasLookedUp;
 
     Interpreter(Session session, ReplyQueue replies) {
@@ -53,7 +44,7 @@ final class Interpreter {
         this.worker = session.worker();
         this.backend = worker.backend();
         this.dispatcher = session.dispatcher();
-        this.hotKeys = backend.stats().hotKeys();
+        this.fastPath = new FastPath(session, replies);
         this.gatekeeper = new Gatekeeper(session);
     }
 
@@ -73,14 +64,11 @@ final class Interpreter {
         if (plain
                 && command != null
                 && command.acceptsArgumentCount(request.count())
-                && mayPipeline(command, request)) {
-            if (!dispatcher.accepts(command.isReadOnly()) || replies.size() >= MAX_QUEUED_REPLIES) {
+                && FastPath.suits(command, request)) {
+            if (!fastPath.hasRoomFor(command)) {
                 return false;
             }
-            if (dispatcher.isIdle()) {
-                overlaps.clear();
-            }
-            if (command.isOrdinary() ? pipelineByKeys(command, request) : pipelineByHandler(command, request)) {
+            if (fastPath.send(command, request)) {
                 hasLookedUp = false;
                 return true;
             }
@@ -101,122 +89,6 @@ final class Interpreter {
         }
     }
 
-    private static boolean mayPipeline(Command command, Request request) {
-        return request.size() < Frames.LARGE && !command.blocking().appliesTo(request);
-    }
-
-    private boolean pipelineByKeys(Command command, Request request) {
-        if (command.onlyKey() > 0 && overlaps.isEmpty()) {
-            int slot = Slots.of(request, command.onlyKey());
-            sample(request, command.onlyKey());
-            return forward(command, request, slot, null);
-        }
-        Keys keys = worker.findKeys(command, request);
-        if (!keys.isCertain()) {
-            return false;
-        }
-        int slot = Plan.slotOf(request, keys);
-        if (slot == Slots.NONE) {
-            return forwardWithoutKeys(command, request, slot);
-        }
-        if (slot == Slots.SEVERAL && !maySplitAtOnce(command, request, keys)) {
-            return false;
-        }
-        if (!overlaps.admits(command, request, keys, slot != Slots.SEVERAL)) {
-            return false;
-        }
-        sample(request, keys);
-        return slot == Slots.SEVERAL ? split(command, request, keys) : forward(command, request, slot, null);
-    }
-
-    /** A script runs alone if it may publish, or if its node may have to be given it first. */
-    private boolean pipelineByHandler(Command command, Request request) {
-        Handler handler = command.handler();
-        if (handler != Handler.CHANNEL
-                && handler != Handler.EVAL
-                && handler != Handler.EVALSHA
-                && handler != Handler.FCALL) {
-            return false;
-        }
-        Keys keys = worker.findKeys(command, request);
-        Plan plan = Plan.of(command, request, keys);
-        if (plan.route() != Plan.Route.ONE_NODE || !keys.isCertain()) {
-            return false;
-        }
-        Script script = worker.clients().scripts().of(command, request);
-        boolean mayBeMissing = script != null
-                && handler == Handler.EVALSHA
-                && !dispatcher.links().hasRun(script.sha(), dispatcher.masterOf(plan.slot()));
-        // A report on channels has the proxy's own taken out, and a PUBLISH may have to wait for a script's message.
-        boolean needsCare = handler == Handler.CHANNEL
-                && (command.isSubcommand() || session.publishOrder().isPending());
-        if (mayBeMissing
-                || needsCare
-                || (script != null && script.publishes())
-                || !overlaps.admits(command, request, keys, true)) {
-            return false;
-        }
-        sample(request, keys);
-        return keys.count() == 0
-                ? forwardWithoutKeys(command, request, plan.slot())
-                : forward(command, request, plan.slot(), script);
-    }
-
-    /** It waits for earlier commands with keys: whoever hears a PUBLISH must find what was written before it. */
-    private boolean forwardWithoutKeys(Command command, Request request, int slot) {
-        if (keyedInFlight && !dispatcher.isIdle()) {
-            return false;
-        }
-        forward(command, request, slot, null);
-        keyedInFlight = false;
-        return true;
-    }
-
-    private boolean forward(Command command, Request request, int slot, @Nullable Script script) {
-        Exchange exchange = replies.reserve(session.replyMode().silencesNext());
-        exchange.carry(command, request, slot);
-        if (script != null) {
-            exchange.setScript(script);
-        }
-        keyedInFlight = true;
-        dispatcher.send(exchange);
-        return true;
-    }
-
-    /** A named user's write is first checked as a whole, so that a key it may not touch stops all of it. */
-    private boolean maySplitAtOnce(Command command, Request request, Keys keys) {
-        return Plan.of(command, request, keys).route() == Plan.Route.SPLIT
-                && (command.isReadOnly() || session.login().isDefaultUser());
-    }
-
-    private boolean split(Command command, Request request, Keys keys) {
-        Exchange exchange = replies.reserve(session.replyMode().silencesNext());
-        exchange.carry(command, request, Slots.SEVERAL);
-        keyedInFlight = true;
-        try {
-            SplitRequest parts = SplitRequest.bySlot(command, request, keys, dispatcher.account());
-            if (parts.parts() < keys.count()) {
-                overlaps.add(command, request, keys);
-            }
-            new SplitCall(command, parts, dispatcher.account(), exchange).send(dispatcher);
-        } catch (ErrorReplyException malformed) {
-            exchange.complete(ErrorReplyException.replyFor(malformed));
-        }
-        return true;
-    }
-
-    private void sample(Request request, Keys keys) {
-        for (int nth = 0; nth < keys.count(); nth++) {
-            sample(request, keys.index(nth));
-        }
-    }
-
-    private void sample(Request request, int keyIndex) {
-        if (hotKeys.isDue()) {
-            hotKeys.sample(request.text(keyIndex, HotKeys.MAX_KEY_BYTES), Slots.of(request, keyIndex));
-        }
-    }
-
     private boolean acceptAlone(@Nullable Command command, Request request) {
         if (session.login().needsAdmission()) {
             admit();
@@ -231,8 +103,13 @@ final class Interpreter {
         hasLookedUp = false;
         Reply refusal = gatekeeper.refusal(command, request);
         if (command != null && refusal == null) {
-            sample(request, worker.findKeys(command, request));
-            serve(command, request.keep());
+            fastPath.sample(request, worker.findKeys(command, request));
+            Transaction transaction = session.transaction();
+            if (transaction != null && !Gatekeeper.controlsTransaction(command)) {
+                queue(transaction, command, request.keep());
+            } else {
+                serve(command, request.keep());
+            }
             return true;
         }
         Exchange exchange = replies.reserve(session.replyMode().silencesNext());
@@ -244,30 +121,28 @@ final class Interpreter {
         return true;
     }
 
-    private void serve(Command command, Request request) {
-        Transaction transaction = session.transaction();
-        boolean queues = transaction != null && !Gatekeeper.controlsTransaction(command);
-        boolean waits = !queues && Services.letsMessagesPass(command, request);
-        Exchange exchange = waits
-                ? replies.unplaced(session.replyMode().silencesNext())
-                : replies.reserve(session.replyMode().silencesNext());
+    /** The reply waits for a node's verdict, but the next request need not. */
+    private void queue(Transaction transaction, Command command, Request request) {
+        Exchange exchange = replies.reserve(session.replyMode().silencesNext());
         exchange.carry(command, request, Slots.NONE);
-        if (waits || queues) {
-            exchange.leaveUntimed();
-        }
-        if (transaction != null && queues) {
-            pauseFor(backend.onLoop(Plan.resolve(command, request, backend.discovery()))
-                    .handle((plan, failure) -> {
-                        if (failure != null) {
-                            transaction.abort();
-                        }
-                        return (failure == null
-                                        ? transaction.queue(command, request, plan)
-                                        : completedFuture(ErrorReplyException.replyFor(failure)))
-                                .thenAccept(exchange::complete);
-                    }));
-            return;
-        }
+        exchange.leaveUntimed();
+        pauseFor(backend.onLoop(Plan.resolve(command, request, backend.discovery()))
+                .handle((plan, failure) -> {
+                    if (failure != null) {
+                        transaction.abort();
+                    }
+                    return Futures.asReply(() -> failure == null
+                                    ? transaction.queue(command, request, plan)
+                                    : CompletableFuture.failedFuture(failure))
+                            .thenAccept(exchange::complete);
+                }));
+    }
+
+    private void serve(Command command, Request request) {
+        boolean waits = Services.letsMessagesPass(command, request);
+        boolean silent = session.replyMode().silencesNext();
+        Exchange exchange = waits ? replies.unplaced(silent) : replies.reserve(silent);
+        exchange.carry(command, request, Slots.NONE);
         // The dispatcher charges what it sends, but a request that waits is held elsewhere.
         long held = waits ? request.size() : 0;
         dispatcher.account().charge(held);
@@ -275,14 +150,10 @@ final class Interpreter {
                 .thenAccept(reply -> {
                     dispatcher.account().release(held);
                     if (waits) {
+                        exchange.leaveUntimed();
                         replies.place(exchange);
                     }
-                    if (command.handler() == Handler.CLIENT_REPLY || command.handler() == Handler.RESET) {
-                        exchange.setSilent(session.replyMode().isOff());
-                    }
-                    if (command.handler().changesSubscriptions() && !reply.isError()) {
-                        exchange.setSilent(false);
-                    }
+                    exchange.setSilent(session.replyMode().staysSilent(silent, command, reply));
                     session.afterCommand(command);
                     exchange.complete(reply);
                 }));

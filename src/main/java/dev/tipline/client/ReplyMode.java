@@ -1,5 +1,6 @@
 package dev.tipline.client;
 
+import dev.tipline.command.Command;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
@@ -29,8 +30,12 @@ final class ReplyMode {
         return silent;
     }
 
-    boolean isOff() {
-        return off;
+    /** Commands that turn replies on are answered, and so are subscriptions, whose confirmations are messages. */
+    boolean staysSilent(boolean silent, Command command, Reply reply) {
+        return switch (command.handler()) {
+            case CLIENT_REPLY, RESET -> off;
+            default -> silent && (reply.isError() || !command.handler().changesSubscriptions());
+        };
     }
 
     void reset() {

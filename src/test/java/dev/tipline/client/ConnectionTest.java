@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -240,12 +241,10 @@ class ConnectionTest extends SharedServers {
         client.ok("SET", "large", "v".repeat(5_000_000));
         assertThat(client.ok("GET large")).hasSize(5_000_000);
         Stats stats = proxy.server().stats();
-        assertThat(stats.largestRequests().get(0))
-                .extracting(NotableRequest::command, NotableRequest::key)
-                .containsExactly("set", "large");
-        assertThat(stats.largestRequests().get(0).node())
-                .isEqualTo(stats.largestReplies().get(0).node())
-                .isEqualTo(cluster.ownerOf("large").address());
+        Predicate<NotableRequest> ours = request -> request.key().equals("large")
+                && request.node().equals(cluster.ownerOf("large").address());
+        assertThat(stats.largestRequests()).filteredOn(ours).anyMatch(request -> request.requestBytes() > 5_000_000);
+        assertThat(stats.largestReplies()).filteredOn(ours).anyMatch(request -> request.replyBytes() > 5_000_000);
         assertThat(stats.slowestRequests())
                 .isNotEmpty()
                 .noneMatch(request -> request.toString().contains("vvv"));

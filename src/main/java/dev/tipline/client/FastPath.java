@@ -1,0 +1,165 @@
+package dev.tipline.client;
+
+import dev.tipline.backend.Dispatcher;
+import dev.tipline.cluster.Slots;
+import dev.tipline.command.Command;
+import dev.tipline.command.Handler;
+import dev.tipline.command.Keys;
+import dev.tipline.resp.ErrorReplyException;
+import dev.tipline.resp.Frames;
+import dev.tipline.resp.Request;
+import dev.tipline.routing.Plan;
+import dev.tipline.routing.Script;
+import dev.tipline.routing.SplitCall;
+import dev.tipline.routing.SplitRequest;
+import dev.tipline.stats.HotKeys;
+import org.jspecify.annotations.Nullable;
+
+/** Pipelines one client's ordinary requests straight to their nodes, with no string, future or lock on the way. */
+final class FastPath {
+    private static final int MAX_QUEUED_REPLIES = 2048;
+
+    private final Session session;
+    private final ReplyQueue replies;
+    private final Worker worker;
+    private final Dispatcher dispatcher;
+    private final HotKeys hotKeys;
+    private final Overlaps overlaps = new Overlaps();
+    private boolean keyedInFlight;
+
+    FastPath(Session session, ReplyQueue replies) {
+        this.session = session;
+        this.replies = replies;
+        this.worker = session.worker();
+        this.dispatcher = session.dispatcher();
+        this.hotKeys = worker.backend().stats().hotKeys();
+    }
+
+    boolean hasRoomFor(Command command) {
+        return dispatcher.accepts(command.isReadOnly()) && replies.size() < MAX_QUEUED_REPLIES;
+    }
+
+    /** False if the request has to wait until nothing is in flight, and perhaps to run alone. */
+    boolean send(Command command, Request request) {
+        if (dispatcher.isIdle()) {
+            overlaps.clear();
+        }
+        return command.isOrdinary() ? sendByKeys(command, request) : sendByHandler(command, request);
+    }
+
+    static boolean suits(Command command, Request request) {
+        return request.size() < Frames.LARGE && !command.blocking().appliesTo(request);
+    }
+
+    private boolean sendByKeys(Command command, Request request) {
+        if (command.onlyKey() > 0 && overlaps.isEmpty()) {
+            int slot = Slots.of(request, command.onlyKey());
+            sample(request, command.onlyKey());
+            return forward(command, request, slot, null);
+        }
+        Keys keys = worker.findKeys(command, request);
+        if (!keys.isCertain()) {
+            return false;
+        }
+        int slot = Plan.slotOf(request, keys);
+        if (slot == Slots.NONE) {
+            return forwardWithoutKeys(command, request, slot);
+        }
+        if (slot == Slots.SEVERAL && !maySplitAtOnce(command, request, keys)) {
+            return false;
+        }
+        if (!overlaps.admits(command, request, keys, slot != Slots.SEVERAL)) {
+            return false;
+        }
+        sample(request, keys);
+        return slot == Slots.SEVERAL ? split(command, request, keys) : forward(command, request, slot, null);
+    }
+
+    /** A script runs alone if it may publish, or if its node may have to be given it first. */
+    private boolean sendByHandler(Command command, Request request) {
+        Handler handler = command.handler();
+        if (handler != Handler.CHANNEL
+                && handler != Handler.EVAL
+                && handler != Handler.EVALSHA
+                && handler != Handler.FCALL) {
+            return false;
+        }
+        Keys keys = worker.findKeys(command, request);
+        Plan plan = Plan.of(command, request, keys);
+        if (plan.route() != Plan.Route.ONE_NODE || !keys.isCertain()) {
+            return false;
+        }
+        Script script = worker.clients().scripts().of(command, request);
+        boolean mayBeMissing = script != null
+                && handler == Handler.EVALSHA
+                && !dispatcher.links().hasRun(script.sha(), dispatcher.masterOf(plan.slot()));
+        // A report on channels has the proxy's own taken out, and a PUBLISH may have to wait for a script's message.
+        boolean needsCare = handler == Handler.CHANNEL
+                && (command.isSubcommand() || session.publishOrder().isPending());
+        if (mayBeMissing
+                || needsCare
+                || (script != null && script.publishes())
+                || !overlaps.admits(command, request, keys, true)) {
+            return false;
+        }
+        sample(request, keys);
+        return keys.count() == 0
+                ? forwardWithoutKeys(command, request, plan.slot())
+                : forward(command, request, plan.slot(), script);
+    }
+
+    /** It waits for earlier commands with keys: whoever hears a PUBLISH must find what was written before it. */
+    private boolean forwardWithoutKeys(Command command, Request request, int slot) {
+        if (keyedInFlight && !dispatcher.isIdle()) {
+            return false;
+        }
+        forward(command, request, slot, null);
+        keyedInFlight = false;
+        return true;
+    }
+
+    private boolean forward(Command command, Request request, int slot, @Nullable Script script) {
+        Exchange exchange = replies.reserve(session.replyMode().silencesNext());
+        exchange.carry(command, request, slot);
+        if (script != null) {
+            exchange.setScript(script);
+        }
+        keyedInFlight = true;
+        dispatcher.send(exchange);
+        return true;
+    }
+
+    /** A named user's write is first checked as a whole, so that a key it may not touch stops all of it. */
+    private boolean maySplitAtOnce(Command command, Request request, Keys keys) {
+        return Plan.of(command, request, keys).route() == Plan.Route.SPLIT
+                && (command.isReadOnly() || session.login().isDefaultUser());
+    }
+
+    private boolean split(Command command, Request request, Keys keys) {
+        Exchange exchange = replies.reserve(session.replyMode().silencesNext());
+        exchange.carry(command, request, Slots.SEVERAL);
+        keyedInFlight = true;
+        try {
+            SplitRequest parts = SplitRequest.bySlot(command, request, keys, dispatcher.account());
+            if (parts.parts() < keys.count()) {
+                overlaps.add(command, request, keys);
+            }
+            new SplitCall(command, parts, dispatcher.account(), exchange).send(dispatcher);
+        } catch (ErrorReplyException malformed) {
+            exchange.complete(ErrorReplyException.replyFor(malformed));
+        }
+        return true;
+    }
+
+    void sample(Request request, Keys keys) {
+        for (int nth = 0; nth < keys.count(); nth++) {
+            sample(request, keys.index(nth));
+        }
+    }
+
+    private void sample(Request request, int keyIndex) {
+        if (hotKeys.isDue()) {
+            hotKeys.sample(request.text(keyIndex, HotKeys.MAX_KEY_BYTES), Slots.of(request, keyIndex));
+        }
+    }
+}
