@@ -38,5 +38,5 @@ if [ "$java_version" -ge 25 ]; then
   set -- "@$home/jvm-25.options" "$@"
 fi
 # The optimizing compiler is kept to the path of a request. On one core it would otherwise spend the start on Spring.
-exec "$java" "@$home/jvm.options" -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput \
+exec "$java" "@$home/jvm.options" -XX:+UnlockDiagnosticVMOptions \
   "-XX:CompilerDirectivesFile=$home/compiler.json" "$@"

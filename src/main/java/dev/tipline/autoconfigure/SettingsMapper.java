@@ -37,7 +37,7 @@ final class SettingsMapper {
     static ProxySettings toSettings(TiplineProperties properties, @Nullable Tls clientTls, @Nullable Tls clusterTls) {
         TiplineProperties.Limits limits = properties.limits();
         long total = limits.totalBuffer() == null
-                ? availableMemory() / 2
+                ? availableMemory() / 5 * 2
                 : size("limits.total-buffer", limits.totalBuffer(), MIB, Long.MAX_VALUE / 4);
         return new ProxySettings(
                 server(properties.server(), clientTls),
@@ -51,7 +51,7 @@ final class SettingsMapper {
                 duration("backend.connect-timeout", properties.backend().connectTimeout(), MOMENT),
                 number("limits.pool-size", limits.poolSize(), 1, 1_000_000),
                 limits.clientBuffer() == null
-                        ? total / 4 * 3
+                        ? total / 8 * 7
                         : size("limits.client-buffer", limits.clientBuffer(), 64 * 1024, Long.MAX_VALUE / 4),
                 total);
     }
@@ -136,7 +136,8 @@ final class SettingsMapper {
                         number("limits.cross-slot-keys", limits.crossSlotKeys(), 2, 1_000_000)));
     }
 
-    /** Buffers live on the heap or outside it, depending on their size, so the smaller of the two counts. */
+    /** Buffers live on the heap or outside it, depending on their size, so the smaller of the two counts. The
+     * collector may take twice an array's size for it, so the default stays under half. */
     private static long availableMemory() {
         HotSpotDiagnosticMXBean options = ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class);
         long direct = options == null

@@ -130,8 +130,8 @@ public record TiplineProperties(
      * @param clients Most client connections.
      * @param requestSize Largest request.
      * @param requestArguments Most arguments in one request.
-     * @param clientBuffer Most bytes held for one client; by default three quarters of the total.
-     * @param totalBuffer Most bytes held for all clients; by default half of the heap or of the direct memory, whichever is less.
+     * @param clientBuffer Most bytes held for one client; by default seven eighths of the total.
+     * @param totalBuffer Most bytes held for all clients; by default two fifths of the heap or of the direct memory, whichever is less.
      * @param poolSize Most connections to one node that are leased at once, for blocking commands, WATCH and WAIT.
      * @param crossSlotSize Most data that one cross-slot command may fetch.
      * @param crossSlotKeys Most keys in one cross-slot command.

@@ -65,7 +65,7 @@ public abstract class Call extends Outstanding {
         retry = null;
     }
 
-    /** The reply, or an error of the proxy's. The bytes are valid only during the call, unless {@link Frames#LARGE}. */
+    /** The reply, or an error of the proxy's. The bytes are valid only during the call, unless {@link Frames#SHARED}. */
     protected abstract void complete(byte[] reply, int from, int to);
 
     /** Calls of one key each that do this call's work and complete it, for a slot that is half migrated. Or none. */

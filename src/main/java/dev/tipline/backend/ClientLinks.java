@@ -8,12 +8,18 @@ import dev.tipline.resp.Frames;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** The links that one client runs on: those shared for its profile, and private ones while it tracks keys. */
 public final class ClientLinks {
+    private static final int MAX_EARLIER = 4;
+
     private final Backend backend;
+    private final List<LinkSet> earlier = new ArrayList<>(0);
     private final Runnable cutOff;
     private Profile profile = Profile.DEFAULT;
     private @Nullable LinkSet shared;
@@ -43,7 +49,14 @@ public final class ClientLinks {
         shared();
         Tracker active = tracker;
         if (active != null) {
-            track(active).thenRun(active::onGap);
+            LinkSet links = new LinkSet(backend, profile, active);
+            switchTo(links, active);
+            // A broadcast could be missed until the new links are up.
+            return links.connectToMasters().thenRun(() -> {
+                if (active.command().contains("BCAST")) {
+                    active.onGap();
+                }
+            });
         }
         CompletableFuture<Reply> connected =
                 next.credentials() == null ? completedFuture(Reply.OK) : shared().connectToMasters();
@@ -61,22 +74,23 @@ public final class ClientLinks {
     /** Moves to new private links with tracking on, unless a node refuses. Nothing may be in flight. */
     public CompletableFuture<Reply> track(Tracker next) {
         LinkSet links = new LinkSet(backend, profile, next);
-        boolean mustSwitch = tracked != null && !tracked.profile().equals(profile);
-        if (mustSwitch) {
-            adopt(links, next);
-        }
         return links.connectToMasters().thenApply(reply -> {
-            if (!mustSwitch && reply.isError()) {
+            if (reply.isError()) {
                 links.close();
-            } else if (!mustSwitch) {
-                adopt(links, next);
+            } else {
+                switchTo(links, next);
             }
             return reply;
         });
     }
 
     public void stopTracking() {
-        adopt(null, null);
+        closeEarlier();
+        if (tracked != null) {
+            tracked.close();
+        }
+        tracked = null;
+        tracker = null;
     }
 
     public Permissions permissions() {
@@ -145,11 +159,28 @@ public final class ClientLinks {
         }
     }
 
-    private void adopt(@Nullable LinkSet links, @Nullable Tracker owner) {
-        if (tracked != null) {
-            tracked.close();
-        }
+    /** What was read on the old links is tracked only there, so a few are kept to listen on. Past that, the client flushes. */
+    private void switchTo(LinkSet links, Tracker owner) {
+        LinkSet old = tracked;
         tracked = links;
         tracker = owner;
+        if (old == null) {
+            return;
+        }
+        boolean sameUser = Objects.equals(old.profile().credentials(), profile.credentials());
+        if (owner.command().contains("BCAST")) {
+            old.close();
+            return;
+        }
+        earlier.add(old);
+        if (!sameUser || earlier.size() > MAX_EARLIER) {
+            closeEarlier();
+            owner.onGap();
+        }
+    }
+
+    private void closeEarlier() {
+        earlier.forEach(LinkSet::close);
+        earlier.clear();
     }
 }

@@ -42,7 +42,7 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
         /** The handshake has succeeded, so requests may be written. */
         void onReady();
 
-        /** The bytes are valid only during the call, unless the frame is {@link Frames#LARGE}. */
+        /** The bytes are valid only during the call, unless the frame is {@link Frames#SHARED}. */
         void onFrame(byte[] bytes, int from, int to);
 
         /** Whether output that is ready had better wait for a reply that is on its way, and for more to join it. */

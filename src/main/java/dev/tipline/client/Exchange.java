@@ -87,7 +87,7 @@ final class Exchange extends RoutedCall {
             System.arraycopy(reply, from, room(size), 0, size);
             ownReplySize = size;
         } else {
-            largeReply = size >= Frames.LARGE
+            largeReply = size >= Frames.SHARED
                     ? Unpooled.wrappedBuffer(reply, from, size)
                     : allocator.directBuffer(size).writeBytes(reply, from, size);
         }

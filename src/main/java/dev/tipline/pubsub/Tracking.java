@@ -72,9 +72,6 @@ public final class Tracking {
                     if (!reply.isError()) {
                         options = next;
                         redirectBroken = false;
-                        if (before != null && !keepsLinks && !next.broadcast()) {
-                            flush();
-                        }
                     }
                     return reply;
                 });

@@ -4,8 +4,11 @@ package dev.tipline.resp;
 public final class Frames {
     /**
      * A frame of this size or more is kept by reference, not copied. Input buffers never write over an array that is
-     * large enough to hold one.
+     * large enough to hold one. A smaller frame could pin twice its size, in the array and the heap region around it.
      */
+    public static final int SHARED = 8 << 20;
+
+    /** A request of this size or more runs alone, on a link for such requests. No server's own limit is lower. */
     public static final int LARGE = 1 << 20;
 
     /** The longest inline command or header line, as in Redis. */

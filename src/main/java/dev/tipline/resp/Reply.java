@@ -28,7 +28,7 @@ public final class Reply {
 
     /** A reply that is safe from the reuse of the input that it arrived in. */
     public static Reply keep(byte[] bytes, int from, int to) {
-        return to - from >= Frames.LARGE
+        return to - from >= Frames.SHARED
                 ? new Reply(bytes, from, to)
                 : new Reply(Arrays.copyOfRange(bytes, from, to), 0, to - from);
     }

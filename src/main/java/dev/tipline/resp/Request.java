@@ -64,7 +64,7 @@ public final class Request {
     /** This request, safe from the reuse of the decoder and its input. */
     public Request keep() {
         int[] ownBounds = Arrays.copyOf(bounds, count * 2);
-        return size >= Frames.LARGE
+        return size >= Frames.SHARED
                 ? new Request(bytes, start, size, count, ownBounds)
                 : new Request(Arrays.copyOfRange(bytes, start, start + size), 0, size, count, ownBounds);
     }

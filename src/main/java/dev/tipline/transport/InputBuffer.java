@@ -91,7 +91,7 @@ public final class InputBuffer {
                 : needed + needed / 2;
         // Stopping just short of a long string's end would hold it twice during the last step.
         if (oneLongString && wanted < knownSize && wanted > knownSize / 2) {
-            wanted = Math.max(needed, knownSize / 3);
+            wanted = Math.max(needed, knownSize / TRUST_FACTOR + SharedReadBuffer.SIZE);
         }
         return Math.min(wanted, MAX_CAPACITY);
     }

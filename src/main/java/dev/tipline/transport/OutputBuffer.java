@@ -32,10 +32,10 @@ public final class OutputBuffer {
         channel.config().setWriteBufferWaterMark(new WriteBufferWaterMark(MAX_CHUNK, 2 * MAX_CHUNK));
     }
 
-    /** Copies the bytes, unless they are a {@link Frames#LARGE} frame. */
+    /** Copies the bytes, unless they are a {@link Frames#SHARED} frame. */
     public void write(byte[] bytes, int from, int to) {
         int length = to - from;
-        if (length >= Frames.LARGE) {
+        if (length >= Frames.SHARED) {
             write(Unpooled.wrappedBuffer(bytes, from, length));
             return;
         }

@@ -48,9 +48,10 @@ class ProcessIT {
             client.ok("SET", "a", value.substring(0, 1 << 20));
             List<Wire> hogs = Stream.generate(
                             () -> new Wire(proxy.port()).sendAll(Collections.nCopies(250, Wire.request("GET a"))))
-                    .limit(16)
+                    .limit(32)
                     .toList();
-            Eventually.until(() -> proxy.log().contains("exceeds tipline.limits"));
+            Eventually.until(() -> proxy.log().contains("exceeds tipline.limits")
+                    || proxy.get("prometheus").body().matches("(?s).*tipline_buffered_bytes [\\d.]+E[78].*"));
             IntStream.range(0, 20).forEach(nth -> client.ok("SET", "{a}small", nth));
             hogs.forEach(Wire::close);
             assertThat(proxy.log()).doesNotContain("OutOf");
