@@ -16,9 +16,8 @@ public final class ViewMerger {
      * @param isFresh whether the view was asked for after {@code current} was made
      */
     public static Topology merge(Topology current, ClusterView view, boolean isFresh) {
-        Topology merged = current.overlaps(view)
-                ? reconcile(current, view, isFresh)
-                : new Topology(view.members(), view.owners());
+        Topology merged =
+                current.overlaps(view) ? reconcile(current, view, isFresh) : reconcile(Topology.EMPTY, view, true);
         return merged.isSameAs(current) ? current : merged;
     }
 

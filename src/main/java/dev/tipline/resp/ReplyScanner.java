@@ -60,7 +60,8 @@ public final class ReplyScanner {
 
     private static long length(byte[] bytes, int at, int lineEnd) {
         long length = Decimal.parse(bytes, at + 1, lineEnd);
-        if (length < -1 || length > MAX_LENGTH) {
+        boolean mayBeNull = bytes[at] == '$' || bytes[at] == '*';
+        if (length < (mayBeNull ? -1 : 0) || length > MAX_LENGTH) {
             throw new MalformedFrameException("invalid length in a reply");
         }
         return length;

@@ -60,7 +60,7 @@ public final class SplitRequest {
 
     /** Whether the keys are evenly spaced, so that it is clear which arguments go with which. */
     public static boolean isPossible(Keys keys) {
-        if (!keys.isCertain() || keys.count() == 0) {
+        if (!keys.isCertain() || keys.count() == 0 || keys.countIndex() >= keys.index(0)) {
             return false;
         }
         int step = keys.spec(keys.count() - 1).extent().step();
