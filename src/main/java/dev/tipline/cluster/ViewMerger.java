@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Takes from a node's view what is newer than the topology, so that a stale or partitioned node cannot set it back. */
@@ -29,6 +30,12 @@ public final class ViewMerger {
             Shard shard = current.shardOf(slot);
             Member held = shard == null ? null : shard.master();
             String claimant = view.owners().get(slot);
+            if (slot > 0
+                    && shard == current.shardOf(slot - 1)
+                    && Objects.equals(claimant, view.owners().get(slot - 1))) {
+                owners.add(owners.get(slot - 1));
+                continue;
+            }
             Member claimed = claimant == null ? null : view.members().get(claimant);
             Member owner =
                     claimed != null && (held == null || supersedes(claimed, held, view, isFresh)) ? claimed : held;

@@ -21,6 +21,9 @@ final class SortedSetAlgebra {
     private final CrossSlotStrategy strategy;
     private final double[] weights;
     private DoubleBinaryOperator aggregate = SortedSetAlgebra::sum;
+    /** Newer servers do not always find the fewest digits, so a score that one has written is repeated as written. */
+    private final Map<Double, String> asWritten = new HashMap<>();
+
     private boolean withScores;
     private long limit;
 
@@ -56,8 +59,10 @@ final class SortedSetAlgebra {
                         elements.add(member);
                         return;
                     }
-                    List<Reply> pair =
-                            List.of(member, protocol.decimal(Score.format(entry.getValue(), shortestScores)));
+                    List<Reply> pair = List.of(
+                            member,
+                            protocol.decimal(algebra.asWritten.computeIfAbsent(
+                                    entry.getValue(), score -> Score.format(score, shortestScores))));
                     elements.addAll(protocol == Protocol.RESP3 ? List.of(Reply.array(pair)) : pair);
                 });
         return Reply.array(elements);
@@ -119,13 +124,16 @@ final class SortedSetAlgebra {
     }
 
     /** RESP3 has a pair for each member; RESP2 has them in turn. */
-    private static Map<String, Double> scores(Reply value) {
+    private Map<String, Double> scores(Reply value) {
         List<Reply> flat = value.elements().stream()
                 .flatMap(element -> element.isAggregate() ? element.elements().stream() : Stream.of(element))
                 .toList();
         Map<String, Double> scores = new HashMap<>();
         for (int at = 0; at < flat.size(); at += 2) {
-            scores.put(flat.get(at).text(), Score.parse(flat.get(at + 1).text()).orElseThrow());
+            String text = flat.get(at + 1).text();
+            double score = Score.parse(text).orElseThrow();
+            scores.put(flat.get(at).text(), score);
+            asWritten.put(score, text);
         }
         return scores;
     }
