@@ -1,6 +1,7 @@
 package dev.tipline.autoconfigure;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -14,6 +15,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.bootstrap.DefaultBootstrapContext;
@@ -81,6 +83,16 @@ final class ConfigFiles {
             }
         }
         return states;
+    }
+
+    /** Where a file has bytes that are not UTF-8, which the YAML parser does not say; else nothing. */
+    static String firstUndecodableLine(Path file) {
+        List<String> lines = asciiOf(file).lines().toList();
+        return IntStream.range(0, lines.size())
+                .filter(nth -> new String(lines.get(nth).getBytes(ISO_8859_1), UTF_8).contains("\ufffd"))
+                .mapToObj(nth -> " (" + file.getFileName() + ", line " + (nth + 1) + ")")
+                .findFirst()
+                .orElse("");
     }
 
     /** Whether a file's last line has no end, as when its writer is not done. */

@@ -7,6 +7,7 @@ import dev.tipline.command.Setting;
 import dev.tipline.discovery.CommandCatalog;
 import dev.tipline.pool.ConnectionLostException;
 import dev.tipline.resp.Text;
+import java.nio.charset.CharacterCodingException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -20,6 +21,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.springframework.core.NestedExceptionUtils;
 
 /** Reads the configuration again, on request or when a file has changed, and swaps the overrides. Thread-safe. */
 public final class OverridesReloader {
@@ -80,8 +82,7 @@ public final class OverridesReloader {
             applied = tried;
             successes.incrementAndGet();
         } catch (RuntimeException failure) {
-            result = ReloadResult.failure(SettingsFailureAnalyzer.describe(failure)
-                    .orElseGet(() -> ConnectionLostException.describe(failure)));
+            result = ReloadResult.failure(describe(failure));
             failures.incrementAndGet();
             log.error("The overrides were not reloaded: {}", printable(result.error()));
         }
@@ -122,6 +123,17 @@ public final class OverridesReloader {
                     "the file looks cut short, and would lift the denial of " + String.join(", ", lifted)
                             + "; if that is meant, write 'deny: false' or 'overrides: []', or end the file with a line break and POST to /actuator/overrides");
         }
+    }
+
+    private String describe(RuntimeException failure) {
+        String cause =
+                SettingsFailureAnalyzer.describe(failure).orElseGet(() -> ConnectionLostException.describe(failure));
+        return NestedExceptionUtils.getMostSpecificCause(failure) instanceof CharacterCodingException
+                ? cause
+                        + tried.keySet().stream()
+                                .map(ConfigFiles::firstUndecodableLine)
+                                .collect(Collectors.joining())
+                : cause;
     }
 
     private static boolean isBeginningOf(List<CommandOverride> part, List<CommandOverride> whole) {

@@ -85,7 +85,7 @@ public record TiplineProperties(
      * @param address Address to listen on.
      * @param port Port to listen on; 0 takes a free one.
      * @param threads Number of event loops; 0 means one for each processor, up to 8.
-     * @param batchPause How long a loop with many clients in flight pauses after a thin turn, to gather more; 0 turns that off.
+     * @param batchPause How long a loop with many clients in flight pauses after a short turn, to gather more; 0 turns that off.
      * @param drainDelay For how long new connections are still accepted after readiness has failed on shutdown.
      * @param drainTimeout For how long clients may then finish their commands.
      */

@@ -5,13 +5,16 @@ import java.util.concurrent.locks.LockSupport;
 
 /**
  * Does for a loop what interrupt moderation does for a network card. With many clients in flight, a loop that wakes for
- * every packet spends its time on waking up and on small writes, and makes its peers do the same. A brief pause after a thin
+ * every packet spends its time on waking up and on small writes, and makes its peers do the same. A brief pause after a short
  * turn lets the next one gather more.
  *
- * <p>It pauses only where that is small beside the queueing that clients meet anyway, and never after a full turn. So it
- * costs a few clients no latency, and a saturated loop no throughput.
+ * <p>It pauses only where that is small beside the queueing that clients meet anyway, and never after a long turn,
+ * which has gathered enough. A few clients are not delayed at all.
  */
 final class Pacer {
+    private static final int MANY = 8;
+    private static final int LONG_TURN_IN_PAUSES = 10;
+
     private final long pauseNanos;
     private int busyClients;
     private int reads;
@@ -32,7 +35,7 @@ final class Pacer {
     }
 
     void onTurnEnd() {
-        if (pauseNanos > 0 && reads > 0 && reads * 2 < busyClients && isWorthIt(System.nanoTime() - turnStart)) {
+        if (pauseNanos > 0 && reads > 0 && busyClients >= MANY && isWorthIt(System.nanoTime() - turnStart)) {
             LockSupport.parkNanos(pauseNanos);
         }
         reads = 0;
@@ -40,6 +43,6 @@ final class Pacer {
 
     /** At this turn's pace, serving all busy clients once would take at least two pauses. */
     private boolean isWorthIt(long turnNanos) {
-        return turnNanos * busyClients >= 2 * pauseNanos * reads;
+        return turnNanos < LONG_TURN_IN_PAUSES * pauseNanos && turnNanos * busyClients >= 2 * pauseNanos * reads;
     }
 }

@@ -1,5 +1,6 @@
 package dev.tipline.autoconfigure;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -80,7 +81,9 @@ class ReloadTest extends SharedServers {
                                 .doesNotContain("hunter2");
                         assertThat(isDenied(reloading)).isTrue();
                     });
-            assertThat(reloading.reloader().failures()).isEqualTo(7);
+            Files.write(file, (CLEAN + "# gr\u00f6\u00dfe\n").getBytes(ISO_8859_1));
+            assertThat(reloading.reloader().reload().error()).contains("save it as UTF-8", "line 7");
+            assertThat(reloading.reloader().failures()).isEqualTo(8);
         }
     }
 
