@@ -11,6 +11,9 @@ import dev.tipline.resp.Request;
 import dev.tipline.resp.RequestDecoder;
 import dev.tipline.resp.RequestLimits;
 import dev.tipline.routing.SplitRequest;
+import dev.tipline.stats.LoopStats;
+import dev.tipline.stats.Stats;
+import dev.tipline.stats.Tally;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
@@ -30,6 +33,9 @@ public class HotPathBenchmark {
     private final Request get = Request.of("GET", "key:000000012345");
     private final Reply value = Reply.bulk("x".repeat(64));
     private final Keys keys = new Keys();
+    private final LoopStats stats = new Stats().newLoop();
+    private final Tally node = stats.node("node");
+    private long requests;
     private CommandTable table;
 
     /** An MGET of so many keys. */
@@ -68,6 +74,26 @@ public class HotPathBenchmark {
     @Benchmark
     public int routeGet() {
         return Slots.of(get, table.find(get).onlyKey());
+    }
+
+    /** What the metrics add to a request: its command's tally and its node's. */
+    @Benchmark
+    public void countGet() {
+        long nanos = 50_000 + (++requests & 0xffff);
+        stats.command(1, "get").record(nanos, false);
+        node.record(nanos, false);
+    }
+
+    /** What hot keys and slow requests add, at 400,000 requests a second to keys that never repeat. */
+    @Benchmark
+    public boolean sampleGet() {
+        if (++requests % 40_000 == 0) {
+            stats.tick(System.nanoTime());
+        }
+        if (stats.hotKeys().isDue()) {
+            stats.hotKeys().sample("key:" + requests, Slots.of(get, 1));
+        }
+        return stats.isNotable(requests, get.size(), value.size());
     }
 
     @Benchmark
