@@ -4,8 +4,10 @@ import dev.tipline.fixture.Eventually;
 import dev.tipline.fixture.TestCluster;
 import dev.tipline.server.ProxyServer;
 import java.io.IOException;
+import org.springframework.boot.autoconfigure.SpringBootApplication;
 
 /** {@code ./mvnw spring-boot:test-run}: a real cluster with the proxy before it, both gone again on Ctrl-C. */
+@SpringBootApplication(proxyBeanMethods = false) // Only so that the plugin picks this main class.
 public final class TestTiplineApplication {
     private static final String TOKEN = "demo";
 
