@@ -85,7 +85,8 @@ public record TiplineProperties(
      * @param address Address to listen on.
      * @param port Port to listen on; 0 takes a free one.
      * @param threads Number of event loops; 0 means one for each processor, up to 8.
-     * @param batchPause How long a loop with many clients in flight pauses after a short turn, to gather more; 0 turns that off.
+     * @param batchPause Longest that a loop with many clients in flight pads a short turn to, so that the next
+     *     gathers more; 0 turns that off.
      * @param drainDelay For how long new connections are still accepted after readiness has failed on shutdown.
      * @param drainTimeout For how long clients may then finish their commands.
      */
@@ -93,7 +94,7 @@ public record TiplineProperties(
             @DefaultValue("127.0.0.1") String address,
             @DefaultValue("6380") int port,
             @DefaultValue("0") int threads,
-            @DefaultValue("100us") Duration batchPause,
+            @DefaultValue("1ms") Duration batchPause,
             @DefaultValue ServerSsl ssl,
             @DefaultValue("0s") Duration drainDelay,
             @DefaultValue("20s") Duration drainTimeout) {}

@@ -31,7 +31,7 @@ final class AnyMaster {
         this.lane = lane;
         this.requests = requests;
         // A master without slots may be too new to have been given the users.
-        this.candidates = links.backend().discovery().topology().shards().stream()
+        this.candidates = links.backend().topology().shards().stream()
                 .filter(shard -> !shard.ranges().isEmpty())
                 .map(shard -> shard.master().node())
                 .sorted(Comparator.comparing(node -> !links.isResponsive(node, lane)))

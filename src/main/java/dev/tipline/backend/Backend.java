@@ -2,6 +2,8 @@ package dev.tipline.backend;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.tipline.cluster.Topology;
+import dev.tipline.command.Command;
 import dev.tipline.command.CommandTable;
 import dev.tipline.discovery.Discovery;
 import dev.tipline.pool.Connector;
@@ -11,6 +13,7 @@ import dev.tipline.pool.Profile;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import dev.tipline.stats.LoopStats;
+import dev.tipline.stats.Tally;
 import dev.tipline.transport.Loop;
 import java.time.Duration;
 import java.util.HashMap;
@@ -69,6 +72,14 @@ public final class Backend {
 
     public BackendSettings settings() {
         return settings;
+    }
+
+    public Topology topology() {
+        return discovery.topology();
+    }
+
+    public Tally tally(Command command) {
+        return stats.command(command.id(), command.name());
     }
 
     public CommandTable table() {

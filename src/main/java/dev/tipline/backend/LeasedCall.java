@@ -195,7 +195,7 @@ public final class LeasedCall {
     /** A frozen node sends nothing, so only the topology shows that a wait has to move. */
     private void tick() {
         Node node = leasingFrom;
-        Topology topology = backend.discovery().topology();
+        Topology topology = backend.topology();
         if (node == null || !isWaiting() || (topology.isMaster(node) && topology.isHealthy(node))) {
             return;
         }

@@ -16,7 +16,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,9 +25,6 @@ import org.jspecify.annotations.Nullable;
 final class Link implements NodeConnection.Listener {
     /** A link that is silent for this long with requests in flight takes no more, so that they can go elsewhere. */
     private static final long STALL = MILLISECONDS.toNanos(250);
-
-    /** A node that has ever answered this fast is near enough that a round trip more or less is not felt. */
-    private static final long NEAR = TimeUnit.MICROSECONDS.toNanos(400);
 
     private static final long KEEP_ALIVE = SECONDS.toNanos(15);
     private static final int MAX_SCRIPTS = 4096;
@@ -49,7 +45,6 @@ final class Link implements NodeConnection.Listener {
 
     private long busySince;
     private boolean writable;
-    private boolean near;
     private boolean stalled;
     private boolean closed;
 
@@ -121,25 +116,13 @@ final class Link implements NodeConnection.Listener {
             return;
         }
         if (request instanceof Call) {
-            long nanos = loop.now() - request.sentAt;
-            tally.record(nanos, bytes[from] == '-');
-            near |= nanos < NEAR;
+            tally.record(loop.now() - request.sentAt, bytes[from] == '-');
         }
         request.answered(bytes, from, to);
         if (stalled) {
             stalled = false;
             resume();
         }
-    }
-
-    /**
-     * A node works on one batch at a time, so what it is sent meanwhile only waits there. Letting it wait here instead turns
-     * many small writes into one, which saves system calls on both sides. An idle link writes at once.
-     */
-    @Override
-    public boolean gathers() {
-        int unflushed = connection.unflushed();
-        return near && unflushed > 0 && inFlight.size() > unflushed;
     }
 
     @Override

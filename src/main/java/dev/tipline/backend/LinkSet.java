@@ -47,7 +47,7 @@ final class LinkSet {
         this.tracker = tracker;
         this.permissions = new Permissions(this);
         this.lastHeld = backend.loop().now();
-        this.fingerprint = backend.discovery().topology().fingerprint();
+        this.fingerprint = backend.topology().fingerprint();
         backend.loop().addTicker(ticker);
     }
 
@@ -103,7 +103,7 @@ final class LinkSet {
     /** Opens what is missing. Completes with OK, or with the error of a node that refused the handshake. */
     CompletableFuture<Reply> connectToMasters() {
         CompletableFuture<Reply> outcome = completedFuture(Reply.OK);
-        for (Node node : backend.discovery().topology().masters()) {
+        for (Node node : backend.topology().masters()) {
             if (!refusing.contains(node) && !node.isBackingOff(backend.loop().now())) {
                 outcome = outcome.thenCombine(
                         link(node, Lane.ORDINARY).handshake(),
@@ -194,14 +194,14 @@ final class LinkSet {
     /** A node that has dropped the user's link and will not have it back has deleted the user. */
     private void onRefusal(Node node, Reply refusal) {
         refusing.add(node);
-        boolean everywhere = refusing.containsAll(backend.discovery().topology().masters());
+        boolean everywhere = refusing.containsAll(backend.topology().masters());
         if (Profile.explain(refusal) == Errors.CREDENTIALS_REFUSED && (accepting.remove(node) || everywhere)) {
             List.copyOf(holders).forEach(ClientLinks::cutOff);
         }
     }
 
     private void tick() {
-        Topology topology = backend.discovery().topology();
+        Topology topology = backend.topology();
         List.copyOf(all).forEach(link -> link.tick(topology));
         accepting.removeIf(Node::isRetired);
         refusing.removeIf(Node::isRetired);

@@ -15,12 +15,13 @@ import dev.tipline.transport.InputBuffer;
 import dev.tipline.transport.Loop;
 import dev.tipline.transport.OutputBuffer;
 import dev.tipline.transport.Tls;
+import dev.tipline.transport.Transport;
+import dev.tipline.transport.TurnEnd;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.util.NetUtil;
-import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -35,7 +36,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class NodeConnection extends ChannelInboundHandlerAdapter {
     private static final Request PING = Request.of("PING");
-    private static final int MAX_GATHERED = 16 * 1024;
 
     /** What a connection reports. Nothing follows {@link #onClosed}, which comes exactly once. */
     public interface Listener {
@@ -44,11 +44,6 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
 
         /** The bytes are valid only during the call, unless the frame is {@link Frames#SHARED}. */
         void onFrame(byte[] bytes, int from, int to);
-
-        /** Whether output that is ready had better wait for a reply that is on its way, and for more to join it. */
-        default boolean gathers() {
-            return false;
-        }
 
         /** The refusal is the node's error, if it refused the handshake. */
         void onClosed(String cause, @Nullable Reply refusal);
@@ -62,7 +57,7 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
     private final InputBuffer input;
     private final OutputBuffer output;
     private final ReplyScanner scanner = new ReplyScanner();
-    private final Loop.TurnEnd flush;
+    private final TurnEnd flush;
     private final Future<?> handshakeTimer;
     private int handshakeReplies = Integer.MAX_VALUE;
     private int unflushed;
@@ -79,8 +74,8 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
         channel = loop.newSocket();
         input = new InputBuffer(loop, loop.memory().newAccount());
         // A request is charged to its client until it is answered.
-        output = new OutputBuffer(channel, null);
-        flush = loop.atTurnEnd(this::flush);
+        output = new OutputBuffer(loop, channel, backend.connector().tls() != null, null);
+        flush = new TurnEnd(loop, this::flush);
         lastRead = loop.now();
         handshakeTimer = loop.schedule(
                 () -> fail("no answer within tipline.backend.connect-timeout"),
@@ -156,15 +151,13 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
     public void channelRead(ChannelHandlerContext context, Object message) {
         ByteBuf data = (ByteBuf) message;
         try {
-            loop.onRead();
+            loop.onNodeRead();
             lastRead = loop.now();
             if (!closed && !input.append(data, scanner.knownSize())) {
                 skipOversizedReply(data);
             }
             readFrames();
-            if (unflushed > 0) {
-                flush.request();
-            }
+
         } finally {
             data.release();
             input.settle();
@@ -231,14 +224,14 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
-        if (!(failure instanceof IOException || failure.getCause() instanceof IOException)) {
+        if (!Transport.isNetworkFault(failure)) {
             LoggerFactory.getLogger(NodeConnection.class).error("Closing a connection to {}", node, failure);
         }
         fail(ConnectionLostException.describe(failure));
     }
 
     private void flush() {
-        if (!closed && channel.isActive() && (output.backlog() > MAX_GATHERED || !listener.gathers())) {
+        if (!closed && channel.isActive()) {
             unflushed = 0;
             output.flush();
         }

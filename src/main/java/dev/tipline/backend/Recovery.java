@@ -83,7 +83,7 @@ final class Recovery {
         boolean expired = loop.now() - call.deadline >= 0;
         if (loss.refusal() != null && fallsBack(call, link, loss)) {
             retry(call, loss.cause());
-        } else if (call.isOptional() && !backend.discovery().topology().isHealthy(loss.node())) {
+        } else if (call.isOptional() && !backend.topology().isHealthy(loss.node())) {
             dispatcher.finish(call, Dispatcher.SKIPPED);
         } else if (loss.refusal() == null && !expired && (!loss.wasSent() || call.isReadOnly())) {
             if (link.lane() == Lane.REPLICA) {

@@ -1,94 +1,81 @@
 package dev.tipline.client;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
-import dev.tipline.cluster.Address;
 import dev.tipline.pubsub.Listener;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.MalformedFrameException;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
-import dev.tipline.resp.RequestDecoder;
 import dev.tipline.stats.LoopStats;
 import dev.tipline.stats.Refusal;
-import dev.tipline.transport.InputBuffer;
 import dev.tipline.transport.Loop;
 import dev.tipline.transport.MemoryAccount;
 import dev.tipline.transport.OutputBuffer;
+import dev.tipline.transport.Transport;
+import dev.tipline.transport.TurnEnd;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
-import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
-import io.netty.channel.socket.DuplexChannel;
-import io.netty.handler.ssl.SslHandler;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.net.SocketAddress;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A client's socket: feeds its requests to the interpreter, writes its replies, and closes. Confined to its loop. */
+/** Drives one client: feeds its requests to the interpreter, writes its replies, and ends it. Confined to its loop. */
 final class ClientConnection extends ChannelInboundHandlerAdapter implements Listener {
     private static final Logger log = LoggerFactory.getLogger(ClientConnection.class);
 
     /** With this much unread by the client, its further requests wait, though they are still read. */
     private static final long OUTPUT_PAUSE = 8 << 20;
+
     /** With this much input waiting for the cluster, the socket is not read. */
     private static final int INPUT_PAUSE = 256 << 10;
 
-    private static final long CLOSE_LINGER = SECONDS.toNanos(1);
-
-    private final Worker worker;
+    private final Clients clients;
     private final Loop loop;
     private final LoopStats stats;
-    private final Channel channel;
+    private final ClientSocket socket;
     private final MemoryAccount account;
-    private final InputBuffer input;
+    private final RequestInput input;
     private final OutputBuffer output;
-    private final RequestDecoder decoder;
-    private final Loop.TurnEnd wakeUp;
+    private final TurnEnd wakeUp;
     private final ReplyQueue replies;
     private final Session session;
     private final Interpreter interpreter;
 
-    private int decoderOverhead;
     /** While draining, how much more input is served. */
     private long allowance = Long.MAX_VALUE;
+
     /** The first request in the input is complete, and waits for its turn. */
     private boolean waiting;
 
-    private boolean reading = true;
     private boolean inputEnded;
+
+    /** No further request is served. */
     private boolean closing;
-    private boolean closed;
+
+    /** Replies are dropped. */
+    private boolean unheard;
+
+    /** The last command is over, and all that the client held has been released. */
     private boolean ended;
 
-    ClientConnection(Worker worker, Channel channel, long id) {
-        this.worker = worker;
+    ClientConnection(Worker worker, ClientSocket socket, long id) {
+        this.clients = worker.clients();
         this.loop = worker.backend().loop();
         this.stats = worker.backend().stats();
-        this.channel = channel;
+        this.socket = socket;
         account = loop.memory().newAccount();
-        input = new InputBuffer(loop, account);
-        output = new OutputBuffer(channel, account);
-        decoder = new RequestDecoder(worker.clients().settings().requestLimits());
-        wakeUp = loop.atTurnEnd(this::onTurnEnd);
-        session = new Session(worker, this, id, account);
-        replies = new ReplyQueue(worker, channel, session.labels()::name, output, account, wakeUp);
+        input = new RequestInput(loop, account, clients.settings().requestLimits());
+        output = socket.newOutput(account);
+        wakeUp = new TurnEnd(loop, this::onTurnEnd);
+        session = new Session(worker, this, socket, id, account);
+        replies = new ReplyQueue(session, output, wakeUp);
         interpreter = new Interpreter(session, replies);
-    }
-
-    static String describe(@Nullable SocketAddress address) {
-        return address instanceof InetSocketAddress socket ? Address.of(socket).toString() : "";
     }
 
     @Override
     public void channelActive(ChannelHandlerContext context) {
         account.evictWith(this::evict);
-        worker.clients().add(session);
+        clients.add(session);
         interpreter.admit();
     }
 
@@ -96,9 +83,9 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
     public void channelRead(ChannelHandlerContext context, Object message) {
         ByteBuf data = (ByteBuf) message;
         try {
-            loop.onRead();
+            loop.onClientRead();
             stats.received(data.readableBytes());
-            if (!closing && !input.append(data, decoder.knownSize())) {
+            if (!closing && !input.append(data)) {
                 evict();
             }
         } finally {
@@ -128,10 +115,10 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
-        if (failure instanceof IOException || failure.getCause() instanceof IOException) {
-            channel.close();
+        if (Transport.isNetworkFault(failure)) {
+            socket.close();
         } else {
-            log.error("Closing client {}", describe(channel.remoteAddress()), failure);
+            log.error("Closing client {}", socket.remoteAddress(), failure);
             disconnect();
         }
     }
@@ -147,7 +134,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         closeWhenDone();
         dropOutput();
         session.blocked().hangUp();
-        channel.close();
+        socket.close();
     }
 
     /** Serves no more requests, and closes once the earlier ones are answered. */
@@ -167,10 +154,6 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         wakeUp.request();
     }
 
-    Channel channel() {
-        return channel;
-    }
-
     int inputSize() {
         return input.size();
     }
@@ -183,9 +166,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         try {
             waiting = false;
             while (input.size() > 0 && !closing && serveNext()) {
-                int size = decoder.advance();
-                input.consume(size);
-                allowance -= size;
+                allowance -= input.advance();
             }
         } catch (MalformedFrameException malformed) {
             stats.refused(Refusal.PROTOCOL_ERROR);
@@ -201,12 +182,11 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         if (isDrained() || session.blocked().wasAbandoned()) {
             closeWhenDone();
         }
-        waiting = closing || interpreter.isBusy() || output.backlog() > OUTPUT_PAUSE;
+        waiting = closing || interpreter.isBusy() || isBehindOnOutput();
         if (waiting) {
             return false;
         }
-        decoder.setGuest(session.login().isLockedOut());
-        Request request = decoder.decode(input.bytes(), input.start(), input.end());
+        Request request = input.first(session.login().isLockedOut());
         waiting = request != null && request.count() > 0 && !interpreter.accept(request);
         return request != null && !waiting;
     }
@@ -216,22 +196,14 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
             input.clear();
         }
         input.settle();
-        decoder.releaseInput();
-        account.charge((long) decoder.overhead() - decoderOverhead);
-        decoderOverhead = decoder.overhead();
+        replies.endBatch();
         if (!waiting) {
             interpreter.onInputDrained();
         }
         // A blocked client is still read, to notice if it hangs up; so is one that writes all before it reads anything.
-        boolean read = !waiting
-                || input.size() < INPUT_PAUSE
-                || session.blocked().isBlocked()
-                || output.backlog() > OUTPUT_PAUSE;
-        if (read != reading) {
-            reading = read;
-            channel.config().setAutoRead(read);
-        }
-        if (!closed && account.isOverLimit()) {
+        socket.setReading(
+                !waiting || input.size() < INPUT_PAUSE || session.blocked().isBlocked() || isBehindOnOutput());
+        if (!unheard && account.isOverLimit()) {
             wakeUp.request();
         }
     }
@@ -245,17 +217,25 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         } else {
             interpreter.onInputDrained();
         }
-        boolean wasPaused = output.backlog() > OUTPUT_PAUSE;
-        stats.sent(closed ? 0 : output.flush());
-        if (!closed && account.isOverLimit()) {
+        boolean wasBehind = isBehindOnOutput();
+        flush();
+        if (!unheard && account.isOverLimit()) {
             evict();
-        } else if (wasPaused && output.backlog() <= OUTPUT_PAUSE) {
+        } else if (wasBehind && !isBehindOnOutput()) {
             wakeUp.request();
         }
         closing |= (inputEnded && !waiting) || isDrained();
         if (closing && !interpreter.isBusy() && session.dispatcher().isIdle()) {
             finish();
         }
+    }
+
+    private void flush() {
+        stats.sent(unheard ? 0 : output.flush());
+    }
+
+    private boolean isBehindOnOutput() {
+        return output.backlog() > OUTPUT_PAUSE;
     }
 
     private boolean isDrained() {
@@ -267,66 +247,54 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         session.blocked().hangUp();
         wakeUp.request();
         if (ended) {
-            channel.close();
+            socket.close();
         }
     }
 
     private void evict() {
-        if (closed) {
-            input.clear();
-            closeWhenDone();
+        long held = account.held();
+        input.clear();
+        closeWhenDone();
+        if (unheard) {
             return;
         }
         stats.refused(Refusal.BUFFER_LIMIT);
         log.warn(
                 "Closing client {}, which holds {} bytes and so exceeds tipline.limits.client-buffer or total-buffer",
-                describe(channel.remoteAddress()),
-                account.held());
-        if (replies.size() == 0 && output.backlog() == 0) {
-            // The error can stand where the next reply is due.
-            replies.append(Errors.OUT_OF_BUFFER);
-            output.flush();
-            closeWhenDone();
-            account.retire();
-            replies.discardReplies();
-            closed = true;
-            session.blocked().hangUp();
-        } else {
+                socket.remoteAddress(),
+                held);
+        if (replies.size() > 0 || output.backlog() > 0) {
             disconnect();
+            return;
         }
-        input.clear();
+        // The error can stand where the next reply is due.
+        replies.append(Errors.OUT_OF_BUFFER);
+        flush();
+        stopReplying();
+        session.blocked().hangUp();
+    }
+
+    private void stopReplying() {
+        unheard = true;
+        account.retire();
+        replies.discardReplies();
     }
 
     private void dropOutput() {
-        closed = true;
-        worker.clients().unlist(session);
-        account.retire();
-        replies.discardReplies();
+        stopReplying();
+        clients.unlist(session);
         output.clear();
     }
 
-    /** Closing over unread input would reset the connection, which can destroy the last replies on their way. */
     private void finish() {
         session.close();
-        if (replies.size() > 0 || output.backlog() > 0) {
-            stats.sent(closed ? 0 : output.flush());
-            if (output.backlog() > 0) {
-                return;
-            }
+        flush();
+        if (output.backlog() > 0) {
+            return;
         }
         ended = true;
-        input.clear();
-        account.release(decoderOverhead);
+        input.close();
         dropOutput();
-        channel.config().setAutoRead(true);
-        channel.closeFuture().addListener(gone -> worker.clients().ended());
-        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> {
-            if (inputEnded || !written.isSuccess() || channel.pipeline().get(SslHandler.class) != null) {
-                channel.close();
-            } else {
-                ((DuplexChannel) channel).shutdownOutput();
-                loop.schedule(channel::close, CLOSE_LINGER);
-            }
-        });
+        socket.closeAfterOutput(() -> inputEnded, clients::ended);
     }
 }

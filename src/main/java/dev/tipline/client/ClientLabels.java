@@ -68,8 +68,8 @@ final class ClientLabels {
         ToIntFunction<Topic.Kind> topics =
                 kind -> session.isSubscribed() ? session.subscriptions().count(kind) : 0;
         return "id=" + session.id()
-                + " addr=" + ClientConnection.describe(connection.channel().remoteAddress())
-                + " laddr=" + ClientConnection.describe(connection.channel().localAddress())
+                + " addr=" + session.socket().remoteAddress()
+                + " laddr=" + session.socket().localAddress()
                 + " fd=0 name=" + name
                 + " age=" + ageSeconds(now)
                 + " idle=" + NANOSECONDS.toSeconds(now - activeAt)
@@ -86,7 +86,7 @@ final class ClientLabels {
                 + " user=" + session.profile().userName()
                 + " redir=" + (session.isTracking() ? session.tracking().redirect() : -1)
                 + " resp=" + session.profile().protocol().version()
-                + (session.worker().backend().table().named("client|setinfo").isPresent()
+                + (session.backend().table().named("client|setinfo").isPresent()
                         ? " lib-name=" + libraryName + " lib-ver=" + libraryVersion
                         : "")
                 + "\n";

@@ -23,6 +23,9 @@ final class Exchange extends RoutedCall {
     @Nullable
     Exchange next;
 
+    /** Whether it is the last of the requests that were taken up together. */
+    boolean endsBatch;
+
     private @Nullable ReplyQueue queue;
     private long startedAt;
     private boolean silent;
@@ -65,14 +68,17 @@ final class Exchange extends RoutedCall {
         silent = withoutReply;
     }
 
+    boolean isSilent() {
+        return silent;
+    }
+
+    long duration(long now) {
+        return timed ? now - startedAt : 0;
+    }
+
     @Override
     protected void deliver(byte[] reply, int from, int to) {
-        ReplyQueue owner = requireNonNull(queue);
-        Command command = command();
-        if (command != null) {
-            owner.count(this, command, timed ? owner.now() - startedAt : 0, to - from, to > from && reply[from] == '-');
-        }
-        owner.deliver(this, reply, from, silent ? from : to);
+        requireNonNull(queue).deliver(this, reply, from, to);
     }
 
     boolean isDone() {
@@ -80,7 +86,7 @@ final class Exchange extends RoutedCall {
     }
 
     /** Keeps a reply that has come before its turn, and returns its size. */
-    int store(byte[] reply, int from, int to, ByteBufAllocator allocator) {
+    int store(byte[] reply, int from, int to) {
         int size = to - from;
         done = true;
         if (size <= MAX_OWN_BYTES) {
@@ -89,7 +95,7 @@ final class Exchange extends RoutedCall {
         } else {
             largeReply = size >= Frames.SHARED
                     ? Unpooled.wrappedBuffer(reply, from, size)
-                    : allocator.directBuffer(size).writeBytes(reply, from, size);
+                    : ByteBufAllocator.DEFAULT.directBuffer(size).writeBytes(reply, from, size);
         }
         return size;
     }
@@ -112,6 +118,7 @@ final class Exchange extends RoutedCall {
 
     void reset() {
         next = null;
+        endsBatch = false;
         queue = null;
         forget();
     }

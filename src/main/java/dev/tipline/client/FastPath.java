@@ -12,7 +12,6 @@ import dev.tipline.routing.Plan;
 import dev.tipline.routing.Script;
 import dev.tipline.routing.SplitCall;
 import dev.tipline.routing.SplitRequest;
-import dev.tipline.stats.HotKeys;
 import org.jspecify.annotations.Nullable;
 
 /** Pipelines one client's ordinary requests straight to their nodes, with no string, future or lock on the way. */
@@ -23,7 +22,7 @@ final class FastPath {
     private final ReplyQueue replies;
     private final Worker worker;
     private final Dispatcher dispatcher;
-    private final HotKeys hotKeys;
+    private final ClientStats stats;
     private final Overlaps overlaps = new Overlaps();
     private boolean keyedInFlight;
 
@@ -32,7 +31,7 @@ final class FastPath {
         this.replies = replies;
         this.worker = session.worker();
         this.dispatcher = session.dispatcher();
-        this.hotKeys = worker.backend().stats().hotKeys();
+        this.stats = session.stats();
     }
 
     boolean hasRoomFor(Command command) {
@@ -54,7 +53,7 @@ final class FastPath {
     private boolean sendByKeys(Command command, Request request) {
         if (command.onlyKey() > 0 && overlaps.isEmpty()) {
             int slot = Slots.of(request, command.onlyKey());
-            sample(request, command.onlyKey());
+            stats.sample(request, command.onlyKey());
             return forward(command, request, slot, null);
         }
         Keys keys = worker.findKeys(command, request);
@@ -71,7 +70,7 @@ final class FastPath {
         if (!overlaps.admits(command, request, keys, slot != Slots.SEVERAL)) {
             return false;
         }
-        sample(request, keys);
+        stats.sample(request, keys);
         return slot == Slots.SEVERAL ? split(command, request, keys) : forward(command, request, slot, null);
     }
 
@@ -102,7 +101,7 @@ final class FastPath {
                 || !overlaps.admits(command, request, keys, true)) {
             return false;
         }
-        sample(request, keys);
+        stats.sample(request, keys);
         return keys.count() == 0
                 ? forwardWithoutKeys(command, request, plan.slot())
                 : forward(command, request, plan.slot(), script);
@@ -149,17 +148,5 @@ final class FastPath {
             exchange.complete(ErrorReplyException.replyFor(malformed));
         }
         return true;
-    }
-
-    void sample(Request request, Keys keys) {
-        for (int nth = 0; nth < keys.count(); nth++) {
-            sample(request, keys.index(nth));
-        }
-    }
-
-    private void sample(Request request, int keyIndex) {
-        if (hotKeys.isDue()) {
-            hotKeys.sample(request.text(keyIndex, HotKeys.MAX_KEY_BYTES), Slots.of(request, keyIndex));
-        }
     }
 }

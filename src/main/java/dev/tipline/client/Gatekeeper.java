@@ -26,7 +26,7 @@ final class Gatekeeper {
 
     Gatekeeper(Session session) {
         this.session = session;
-        this.backend = session.worker().backend();
+        this.backend = session.backend();
     }
 
     static boolean controlsTransaction(Command command) {

@@ -102,7 +102,7 @@ record Handshake(Session session) {
     }
 
     private Reply greeting(Protocol protocol) {
-        ServerIdentity server = session.worker().backend().discovery().catalog().oldestServer();
+        ServerIdentity server = session.backend().discovery().catalog().oldestServer();
         Map<String, Reply> fields = new LinkedHashMap<>();
         fields.put("server", Reply.bulk(server.server()));
         fields.put("version", Reply.bulk(server.version()));

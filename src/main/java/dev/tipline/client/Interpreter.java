@@ -103,7 +103,7 @@ final class Interpreter {
         hasLookedUp = false;
         Reply refusal = gatekeeper.refusal(command, request);
         if (command != null && refusal == null) {
-            fastPath.sample(request, worker.findKeys(command, request));
+            session.stats().sample(request, worker.findKeys(command, request));
             Transaction transaction = session.transaction();
             if (transaction != null && !Gatekeeper.controlsTransaction(command)) {
                 queue(transaction, command, request.keep());
@@ -115,6 +115,8 @@ final class Interpreter {
         Exchange exchange = replies.reserve(session.replyMode().silencesNext());
         if (command != null && command.acceptsArgumentCount(request.count())) {
             exchange.carry(command, request, Slots.NONE);
+        } else if (command != null) {
+            session.stats().countMalformed(command);
         }
         exchange.complete(requireNonNull(refusal));
         plain = session.isPlain();

@@ -72,14 +72,13 @@ record OtherClients(Session session) {
         if (request.integer(2) == Decimal.INVALID) {
             throw new ErrorReplyException(Errors.NOT_AN_INTEGER);
         }
-        Session target = session.worker().clients().find(request.integer(2));
+        Session target = session.clients().find(request.integer(2));
         if (target == null) {
             return completedFuture(Reply.integer(0));
         }
         Profile asker = session.profile();
         Reply error = request.is(3, "ERROR") ? Wait.UNBLOCKED : null;
-        return session.worker()
-                .backend()
+        return session.backend()
                 .onLoop(CompletableFuture.supplyAsync(() -> target.blocked().unblock(error, asker), target.loop())
                         .thenCompose(outcome -> outcome)
                         .thenApply(wasBlocked -> Reply.integer(wasBlocked ? 1 : 0)));
@@ -103,12 +102,8 @@ record OtherClients(Session session) {
             case "ID" -> other -> other.id() == number;
             case "TYPE" -> ofType(value);
             case "USER" -> other -> other.profile().userName().equals(value);
-            case "ADDR" ->
-                other -> ClientConnection.describe(other.connection().channel().remoteAddress())
-                        .equals(value);
-            case "LADDR" ->
-                other -> ClientConnection.describe(other.connection().channel().localAddress())
-                        .equals(value);
+            case "ADDR" -> other -> other.socket().remoteAddress().equals(value);
+            case "LADDR" -> other -> other.socket().localAddress().equals(value);
             case "MAXAGE" -> {
                 if (number < 1) {
                     throw new ErrorReplyException("ERR maxage should be greater than 0");
@@ -129,10 +124,8 @@ record OtherClients(Session session) {
     }
 
     private <T> CompletableFuture<List<T>> visit(Predicate<Session> filter, Function<Session, T> action) {
-        return session.worker()
-                .backend()
-                .onLoop(session.worker()
-                        .clients()
+        return session.backend()
+                .onLoop(session.clients()
                         .visit(other -> Optional.of(other).filter(filter).map(action)));
     }
 }

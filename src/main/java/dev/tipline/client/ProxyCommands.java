@@ -97,7 +97,7 @@ record ProxyCommands(Session session) {
         }
         List<String> untracked =
                 session.isTracking() && !session.watches().isEmpty() ? transaction.keysRead() : List.of();
-        Scripts scripts = session.worker().clients().scripts();
+        Scripts scripts = session.clients().scripts();
         return session.publishOrder()
                 .inOrder(
                         transaction.slotsThatPublish(scripts),

@@ -8,7 +8,6 @@ import dev.tipline.cluster.Topology;
 import dev.tipline.command.Spelling;
 import dev.tipline.routing.InfoMerger;
 import dev.tipline.stats.Refusal;
-import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -22,9 +21,9 @@ final class ProxyInfo {
     private ProxyInfo() {}
 
     static InfoMerger.ProxyFacts of(Session session) {
-        Clients clients = session.worker().clients();
-        Backend backend = session.worker().backend();
-        Topology topology = backend.discovery().topology();
+        Clients clients = session.clients();
+        Backend backend = session.backend();
+        Topology topology = backend.topology();
         Map<String, Object> replacements = new HashMap<>(Map.of(
                 "redis_mode",
                 "standalone",
@@ -36,8 +35,7 @@ final class ProxyInfo {
                 "master",
                 "connected_slaves",
                 0));
-        replacements.put(
-                "tcp_port", ((InetSocketAddress) session.connection().channel().localAddress()).getPort());
+        replacements.put("tcp_port", session.socket().localPort());
         replacements.put("connected_clients", clients.connected());
         replacements.put("blocked_clients", clients.blocked());
         replacements.put("maxclients", clients.settings().maxClients());

@@ -2,56 +2,42 @@ package dev.tipline.client;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.tipline.cluster.Node;
 import dev.tipline.command.Command;
-import dev.tipline.command.Handler;
-import dev.tipline.command.Keys;
 import dev.tipline.resp.Reply;
-import dev.tipline.resp.Request;
-import dev.tipline.routing.Plan;
-import dev.tipline.stats.HotKeys;
-import dev.tipline.stats.LoopStats;
-import dev.tipline.stats.NotableRequest;
 import dev.tipline.transport.Loop;
 import dev.tipline.transport.MemoryAccount;
 import dev.tipline.transport.OutputBuffer;
-import io.netty.channel.Channel;
-import java.time.Instant;
-import java.util.Objects;
-import java.util.function.Supplier;
+import dev.tipline.transport.TurnEnd;
 import org.jspecify.annotations.Nullable;
 
-/** Puts one client's replies in the order of its requests, whatever order they come in. */
+/**
+ * Puts one client's replies in the order of its requests, whatever order they come in.
+ *
+ * <p>Like a server, it answers the requests of one read, a batch, with one write, however many nodes they went to. Replies
+ * leave earlier once there are many, or if the rest of their batch is slow.
+ */
 final class ReplyQueue {
     /** What an exchange takes beside its request and reply. */
     private static final int OVERHEAD = 256;
 
+    private static final int WORTH_A_WRITE = 64 * 1024;
+
     private final Worker worker;
     private final Loop loop;
-    private final LoopStats stats;
-    private final Channel channel;
-    private final Supplier<String> clientName;
+    private final ClientStats stats;
     private final MemoryAccount account;
-    private final Loop.TurnEnd wakeUp;
+    private final TurnEnd wakeUp;
     private @Nullable OutputBuffer output;
     private @Nullable Exchange head;
     private @Nullable Exchange tail;
     private int size;
 
-    ReplyQueue(
-            Worker worker,
-            Channel channel,
-            Supplier<String> clientName,
-            OutputBuffer output,
-            MemoryAccount account,
-            Loop.TurnEnd wakeUp) {
-        this.worker = worker;
-        this.loop = worker.backend().loop();
-        this.stats = worker.backend().stats();
-        this.channel = channel;
-        this.clientName = clientName;
+    ReplyQueue(Session session, OutputBuffer output, TurnEnd wakeUp) {
+        this.worker = session.worker();
+        this.loop = session.loop();
+        this.stats = session.stats();
+        this.account = session.dispatcher().account();
         this.output = output;
-        this.account = account;
         this.wakeUp = wakeUp;
     }
 
@@ -85,6 +71,13 @@ final class ReplyQueue {
         reserve(false).complete(reply);
     }
 
+    /** The replies so far need not wait for any later one. */
+    void endBatch() {
+        if (tail != null) {
+            tail.endsBatch = true;
+        }
+    }
+
     int size() {
         return size;
     }
@@ -97,51 +90,36 @@ final class ReplyQueue {
         }
     }
 
-    long now() {
-        return loop.now();
-    }
-
     void deliver(Exchange exchange, byte[] reply, int from, int to) {
-        if (exchange != head) {
-            account.charge(exchange.store(reply, from, output == null ? from : to, channel.alloc()));
-            if (account.isOverLimit()) {
-                wakeUp.request();
-            }
+        Command command = exchange.command();
+        if (command != null) {
+            stats.count(exchange, command, exchange.duration(loop.now()), to - from, to > from && reply[from] == '-');
+        }
+        int end = exchange.isSilent() || output == null ? from : to;
+        if (exchange == head) {
+            writeFromHead(exchange, reply, from, end);
             return;
         }
+        account.charge(exchange.store(reply, from, end));
+        if (account.isOverLimit()) {
+            wakeUp.request();
+        }
+    }
+
+    private void writeFromHead(Exchange first, byte[] reply, int from, int to) {
         if (output != null && to > from) {
             output.write(reply, from, to);
         }
-        for (Exchange first = removeFirst(); first != null && first.isDone(); first = removeFirst()) {
-            account.release(first.moveReplyTo(output));
+        boolean batchEnded = first.endsBatch;
+        for (Exchange next = removeFirst(); next != null && next.isDone(); next = removeFirst()) {
+            account.release(next.moveReplyTo(output));
+            batchEnded |= next.endsBatch;
         }
-        wakeUp.request();
-    }
-
-    void count(Exchange exchange, Command command, long nanos, int replySize, boolean isError) {
-        stats.command(command.id(), command.name()).record(nanos, isError);
-        if (stats.isNotable(nanos, exchange.size(), replySize)) {
-            noteExtreme(exchange, command, nanos, replySize);
+        if (batchEnded || head == null || output == null || output.backlog() >= WORTH_A_WRITE) {
+            wakeUp.request();
+        } else {
+            wakeUp.requestSoon();
         }
-    }
-
-    private void noteExtreme(Exchange exchange, Command command, long nanos, int replySize) {
-        Request request = exchange.request();
-        Keys keys = Keys.of(command, request);
-        int slot = Plan.slotOf(request, keys);
-        Node node = exchange.node() != null || slot < 0
-                ? exchange.node()
-                : worker.backend().discovery().topology().masterOf(slot);
-        stats.note(new NotableRequest(
-                Instant.now(),
-                command.name(),
-                keys.count() == 0 ? "" : request.text(keys.index(0), HotKeys.MAX_KEY_BYTES),
-                (ClientConnection.describe(channel.remoteAddress()) + " " + clientName.get()).strip(),
-                Objects.toString(node, ""),
-                nanos,
-                // The size of AUTH would tell the length of a password.
-                keys.count() == 0 && command.handler() != Handler.CHANNEL ? 0 : exchange.size(),
-                replySize));
     }
 
     /** Returns the new first one. */

@@ -50,7 +50,7 @@ record Services(Session session) implements CommandRunner {
                             ? Errors.wrongArity("ping")
                             : Reply.array(Reply.bulk("pong"), Reply.bulk(request.count() > 1 ? request.text(1) : "")));
         }
-        Backend backend = session.worker().backend();
+        Backend backend = session.backend();
         return backend.onLoop(Plan.resolve(command, request, backend.discovery()))
                 .thenCompose(plan -> run(command, request, plan, Map.of(), session.blocked()));
     }
@@ -84,7 +84,7 @@ record Services(Session session) implements CommandRunner {
 
     private CompletableFuture<Reply> oneNode(Command command, Request request, int slot) {
         RoutedCall.Awaited call = new RoutedCall.Awaited(command, request, slot);
-        Script script = session.worker().clients().scripts().of(command, request);
+        Script script = session.clients().scripts().of(command, request);
         call.setScript(script);
         Supplier<CompletableFuture<Reply>> send = () -> {
             session.dispatcher().send(call);
@@ -129,7 +129,7 @@ record Services(Session session) implements CommandRunner {
     }
 
     private CompletableFuture<Reply> fanOut(Command command, Request request, Map<Node, Reply> answered) {
-        Clients clients = session.worker().clients();
+        Clients clients = session.clients();
         FanOut fanOut = new FanOut(session.dispatcher(), () -> ProxyInfo.of(session), clients.computing());
         return switch (command.handler()) {
             case FUNCTION_LOAD, SCRIPT_LOAD, SCRIPT_EXISTS, SCRIPT_FLUSH ->
@@ -137,7 +137,7 @@ record Services(Session session) implements CommandRunner {
             case RIGHTS_CHANGE ->
                 fanOut.run(command, request, answered)
                         .whenComplete((reply, failure) ->
-                                session.worker().backend().discovery().noteRightsChange());
+                                session.backend().discovery().noteRightsChange());
             default -> fanOut.run(command, request, answered);
         };
     }

@@ -1,5 +1,6 @@
 package dev.tipline.client;
 
+import dev.tipline.backend.Backend;
 import dev.tipline.backend.ClientLinks;
 import dev.tipline.backend.Dispatcher;
 import dev.tipline.blocking.BlockedState;
@@ -21,10 +22,12 @@ import org.jspecify.annotations.Nullable;
 final class Session {
     private final Worker worker;
     private final ClientConnection connection;
+    private final ClientSocket socket;
     private final long id;
     private final Dispatcher dispatcher;
     private final Login login;
     private final ClientLabels labels;
+    private final ClientStats stats;
     private final BlockedState blocked;
     private final PublishOrder publishOrder;
     private final ReplyMode replyMode = new ReplyMode();
@@ -34,15 +37,17 @@ final class Session {
     private @Nullable Tracking tracking;
     private @Nullable Monitor monitor;
 
-    Session(Worker worker, ClientConnection connection, long id, MemoryAccount account) {
+    Session(Worker worker, ClientConnection connection, ClientSocket socket, long id, MemoryAccount account) {
         this.worker = worker;
         this.connection = connection;
+        this.socket = socket;
         this.id = id;
         ClientLinks links = new ClientLinks(worker.backend(), connection::disconnect);
         this.dispatcher = new Dispatcher(worker.backend(), links, account, connection::wake);
         this.publishOrder = new PublishOrder(dispatcher);
         this.login = new Login(worker, links);
         this.labels = new ClientLabels(worker.backend().loop().now());
+        this.stats = new ClientStats(worker.backend(), socket, labels);
         this.blocked = new BlockedState(worker.clients().blockedCounter());
     }
 
@@ -54,12 +59,28 @@ final class Session {
         return worker;
     }
 
+    Backend backend() {
+        return worker.backend();
+    }
+
+    Clients clients() {
+        return worker.clients();
+    }
+
     Loop loop() {
         return worker.backend().loop();
     }
 
     ClientConnection connection() {
         return connection;
+    }
+
+    ClientSocket socket() {
+        return socket;
+    }
+
+    ClientStats stats() {
+        return stats;
     }
 
     Dispatcher dispatcher() {

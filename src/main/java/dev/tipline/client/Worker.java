@@ -45,7 +45,12 @@ public final class Worker {
         Loop loop = backend.loop();
         loop.execute(() -> {
             channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
-            loop.register(channel, tls, id == 0 ? turningAway() : new ClientConnection(this, channel, id));
+            loop.register(
+                    channel,
+                    tls,
+                    id == 0
+                            ? turningAway()
+                            : new ClientConnection(this, new ClientSocket(channel, loop, tls != null), id));
         });
     }
 

@@ -61,7 +61,7 @@ public final class CrossSlotCommands {
                 return completedFuture(
                         Errors.notRun("it has more than tipline.limits.cross-slot-keys keys, in several slots"));
             }
-            backend.stats().command(command.id(), command.name()).crossedSlots();
+            backend.tally(command).crossedSlots();
             Job job = new Job(dispatcher, command, request, keys, settings.maxBytes());
             return Futures.asReply(() -> run(job, CrossSlotSettings.waits(command, request, keys) ? blocked : null))
                     .whenComplete((reply, failure) -> job.release());

@@ -48,7 +48,7 @@ public final class Monitor {
 
     private CompletableFuture<Reply> connect() {
         Backend backend = dispatcher.backend();
-        List<Node> missing = backend.discovery().topology().masters().stream()
+        List<Node> missing = backend.topology().masters().stream()
                 .filter(node -> !streams.containsKey(node)
                         && !node.isBackingOff(backend.loop().now()))
                 .toList();
@@ -65,7 +65,7 @@ public final class Monitor {
     }
 
     private void tick() {
-        Topology topology = dispatcher.backend().discovery().topology();
+        Topology topology = dispatcher.backend().topology();
         for (NodeStream stream : List.copyOf(streams.values())) {
             stream.check(topology, dispatcher.links().profile(), false);
             if (!topology.isMaster(stream.node())) {

@@ -52,12 +52,12 @@ final class SubscriberStreams implements NodeStream.Owner {
         this.dispatcher = dispatcher;
         this.backend = dispatcher.backend();
         this.listener = listener;
-        this.topology = backend.discovery().topology();
+        this.topology = backend.topology();
     }
 
     /** OK, or the error of a node whose messages the client cannot do without. Others are tried again by {@link #tick}. */
     CompletableFuture<Reply> add(Collection<Topic> topics) {
-        Topology current = backend.discovery().topology();
+        Topology current = backend.topology();
         Map<Node, List<Topic>> byNode = new LinkedHashMap<>();
         topics.forEach(topic -> nodesFor(topic, current)
                 .forEach(node -> byNode.computeIfAbsent(node, absent -> new ArrayList<>())
@@ -76,7 +76,7 @@ final class SubscriberStreams implements NodeStream.Owner {
 
     /** Follows changes of the cluster, and makes up for streams that were lost. */
     void tick(Supplier<Set<Topic>> wanted) {
-        Topology current = backend.discovery().topology();
+        Topology current = backend.topology();
         for (NodeStream stream : List.copyOf(streams.values())) {
             stream.check(current, dispatcher.links().profile(), true);
             if (topicsOn(stream).isEmpty() && !stream.isAwaitingReplies() && stream.silentFor() > LINGER) {
@@ -206,7 +206,7 @@ final class SubscriberStreams implements NodeStream.Owner {
     /** A replica repeats its master's notifications. */
     private boolean isHeard(NodeStream stream, String channel, Reply frame) {
         return Topic.isNotification(channel)
-                ? backend.discovery().topology().isMaster(stream.node()) && !TemporaryKeys.isMentionedIn(frame)
+                ? backend.topology().isMaster(stream.node()) && !TemporaryKeys.isMentionedIn(frame)
                 : stream.node() == voice && !TemporaryKeys.isHidden(channel);
     }
 
@@ -216,7 +216,7 @@ final class SubscriberStreams implements NodeStream.Owner {
         incomplete |= !topicsOn(stream).isEmpty();
         active.remove(stream);
         if (stream.node() == voice) {
-            voice = backend.discovery().topology().masterOf(Plan.CHANNEL_SLOT);
+            voice = backend.topology().masterOf(Plan.CHANNEL_SLOT);
         }
     }
 

@@ -59,9 +59,8 @@ public final class FanOut {
     /** Each node's reply, without the nodes that are down and not needed. */
     CompletableFuture<Map<Node, Reply>> gather(Command command, Request request, Map<Node, Reply> answered) {
         Backend backend = dispatcher.backend();
-        List<Target> targets =
-                targets(command.requestPolicy(), backend.discovery().topology());
-        backend.stats().command(command.id(), command.name()).fannedOut(targets.size());
+        List<Target> targets = targets(command.requestPolicy(), backend.topology());
+        backend.tally(command).fannedOut(targets.size());
         return Futures.each(
                         targets,
                         target -> answered.containsKey(target.node())

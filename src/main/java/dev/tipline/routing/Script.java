@@ -24,7 +24,7 @@ public record Script(String sha, String body, boolean publishes, boolean wasLoad
      */
     public CompletableFuture<Boolean> restoreOn(Node node, Dispatcher dispatcher) {
         ClientLinks links = dispatcher.links();
-        List<Node> others = dispatcher.backend().discovery().topology().members().stream()
+        List<Node> others = dispatcher.backend().topology().members().stream()
                 .filter(member -> !member.isFailed() && member.node() != node)
                 .map(Member::node)
                 .toList();

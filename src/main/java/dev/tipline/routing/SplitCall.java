@@ -36,7 +36,7 @@ public final class SplitCall {
     }
 
     public void send(Dispatcher dispatcher) {
-        dispatcher.backend().stats().command(command.id(), command.name()).fannedOut(replies.length);
+        dispatcher.backend().tally(command).fannedOut(replies.length);
         for (int part = 0; part < replies.length; part++) {
             dispatcher.send(new Part(part));
         }

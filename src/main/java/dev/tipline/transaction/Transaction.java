@@ -134,7 +134,7 @@ public final class Transaction {
     /** EXEC. Ends the transaction and its watches, whatever the outcome. */
     public CompletableFuture<Reply> execute(Command exec, CommandRunner runner, Scripts scripts) {
         if (slot == Slots.SEVERAL) {
-            dispatcher.backend().stats().command(exec.id(), exec.name()).crossedSlots();
+            dispatcher.backend().tally(exec).crossedSlots();
         }
         if (slot != Slots.SEVERAL && !slotsThatPublish(scripts).isEmpty()) {
             // A script's message must not pass one that was published before it, so the count is given up for the

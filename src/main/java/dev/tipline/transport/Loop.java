@@ -12,12 +12,14 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.ssl.SslHandler;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,6 +29,8 @@ import org.slf4j.LoggerFactory;
  * holds a loop, is confined to its thread.
  */
 public final class Loop implements Executor {
+    static final long DEFERRAL_MILLIS = 10;
+
     private static final Logger log = LoggerFactory.getLogger(Loop.class);
     private static final long TICK_MILLIS = 100;
 
@@ -36,45 +40,22 @@ public final class Loop implements Executor {
     private final MemoryBudget.Share memory;
     private final SharedReadBuffer readBuffer = new SharedReadBuffer();
     private final byte[] scratch = new byte[SharedReadBuffer.SIZE + InputBuffer.MAX_CARRY];
+    private final SpareChunks spareChunks = new SpareChunks();
     private final ArrayDeque<TurnEnd> due = new ArrayDeque<>();
+    private final List<TurnEnd> deferred = new ArrayList<>();
     private final Runnable endTurn = this::endTurn;
     private final Set<Runnable> tickers = new LinkedHashSet<>();
     private boolean turnEndScheduled;
     private long now = System.nanoTime();
 
-    /** See {@link Pacer} for the pause. */
-    public Loop(EventLoop thread, Transport transport, MemoryBudget budget, Duration pause) {
-        this.pacer = new Pacer(pause);
+    /** @param longestPaddedTurn see {@link Pacer} */
+    public Loop(EventLoop thread, Transport transport, MemoryBudget budget, Duration longestPaddedTurn) {
+        this.pacer = new Pacer(longestPaddedTurn, now);
         this.thread = thread;
         this.transport = transport;
         this.memory = budget.newShare(this);
         thread.scheduleWithFixedDelay(this::tick, TICK_MILLIS, TICK_MILLIS, MILLISECONDS);
-    }
-
-    /** Work that waits until the loop has read from all its ready sockets, and then runs once however often asked. */
-    public final class TurnEnd {
-        private final Runnable work;
-        private boolean queued;
-
-        private TurnEnd(Runnable work) {
-            this.work = work;
-        }
-
-        public void request() {
-            if (queued) {
-                return;
-            }
-            queued = true;
-            due.add(this);
-            if (!turnEndScheduled) {
-                turnEndScheduled = true;
-                thread.execute(endTurn);
-            }
-        }
-    }
-
-    public TurnEnd atTurnEnd(Runnable work) {
-        return new TurnEnd(work);
+        thread.terminationFuture().addListener(stopped -> spareChunks.release());
     }
 
     /** {@link System#nanoTime} as of the event being handled. */
@@ -82,10 +63,14 @@ public final class Loop implements Executor {
         return now;
     }
 
-    /** A socket has been read. */
-    public void onRead() {
+    public void onClientRead() {
         readClock();
-        pacer.onRead(now);
+        pacer.onRead(now, true);
+    }
+
+    public void onNodeRead() {
+        readClock();
+        pacer.onRead(now, false);
     }
 
     /** Counts the clients that have requests in flight. */
@@ -145,6 +130,31 @@ public final class Loop implements Executor {
         return scratch;
     }
 
+    SpareChunks spareChunks() {
+        return spareChunks;
+    }
+
+    void runAtTurnEnd(TurnEnd work) {
+        due.add(work);
+        if (!turnEndScheduled) {
+            turnEndScheduled = true;
+            thread.execute(endTurn);
+        }
+    }
+
+    /** One timer serves all that is deferred while it runs. */
+    void defer(TurnEnd work) {
+        if (deferred.isEmpty()) {
+            schedule(this::endDeferrals, MILLISECONDS.toNanos(DEFERRAL_MILLIS));
+        }
+        deferred.add(work);
+    }
+
+    private void endDeferrals() {
+        deferred.forEach(TurnEnd::endDeferral);
+        deferred.clear();
+    }
+
     private Runnable timed(Runnable task) {
         return () -> {
             readClock();
@@ -154,12 +164,14 @@ public final class Loop implements Executor {
 
     private void endTurn() {
         for (TurnEnd next = due.poll(); next != null; next = due.poll()) {
-            next.queued = false;
-            runGuarded(next.work);
+            runGuarded(next.take());
         }
         turnEndScheduled = false;
         memory.enforce();
-        pacer.onTurnEnd();
+        long pause = pacer.onTurnEnd(System.nanoTime());
+        if (pause > 0) {
+            LockSupport.parkNanos(pause);
+        }
     }
 
     private void tick() {

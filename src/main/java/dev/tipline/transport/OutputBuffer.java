@@ -5,20 +5,29 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.unix.Socket;
+import io.netty.channel.unix.UnixChannel;
+import java.io.IOException;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Gathers a connection's output for one write at the end of the turn. What the socket does not take stays here, charged
- * to the account, and not in Netty's unbounded queue.
+ * to the account, and not in Netty's unbounded queue. Nothing else may write to the channel.
  */
 public final class OutputBuffer {
-    private static final int FIRST_CHUNK = 1024;
+    private static final int SMALL_CHUNK = 256;
     private static final int MAX_CHUNK = 64 * 1024;
     private static final int MAX_WRITE = 256 * 1024;
+    private static final WriteBufferWaterMark NETTY_QUEUE = new WriteBufferWaterMark(MAX_CHUNK, 2 * MAX_CHUNK);
 
     private final Channel channel;
+    private final SpareChunks spare;
     private final @Nullable MemoryAccount account;
+
+    /** Null under TLS, and on a transport that does not expose its sockets. */
+    private final @Nullable Socket plainSocket;
+
     private final ArrayDeque<ByteBuf> full = new ArrayDeque<>(2);
     private @Nullable ByteBuf current;
     private long backlog;
@@ -26,10 +35,13 @@ public final class OutputBuffer {
     private boolean flushing;
 
     /** The account is null where the bytes are charged to someone already. */
-    public OutputBuffer(Channel channel, @Nullable MemoryAccount account) {
+    public OutputBuffer(Loop loop, Channel channel, boolean usesTls, @Nullable MemoryAccount account) {
         this.channel = channel;
+        this.spare = loop.spareChunks();
         this.account = account;
-        channel.config().setWriteBufferWaterMark(new WriteBufferWaterMark(MAX_CHUNK, 2 * MAX_CHUNK));
+        this.plainSocket =
+                !usesTls && channel instanceof UnixChannel unix && unix.fd() instanceof Socket socket ? socket : null;
+        channel.config().setWriteBufferWaterMark(NETTY_QUEUE);
     }
 
     /** Copies the bytes, unless they are a {@link Frames#SHARED} frame. */
@@ -62,6 +74,7 @@ public final class OutputBuffer {
         flushing = true;
         long before = backlog;
         try {
+            sendOnlyChunk();
             while (backlog > 0 && channel.isWritable()) {
                 seal();
                 writeWhileWritable();
@@ -86,6 +99,42 @@ public final class OutputBuffer {
         settleCharge();
     }
 
+    /**
+     * The usual case goes straight to the socket, which saves about a twentieth of an unpipelined request's CPU time. A
+     * closed channel's descriptor may be another's by now, hence the check.
+     */
+    private void sendOnlyChunk() {
+        ByteBuf chunk = current;
+        if (plainSocket == null
+                || chunk == null
+                || !full.isEmpty()
+                || !chunk.hasMemoryAddress()
+                || !channel.isActive()
+                || !isNettyQueueEmpty()) {
+            return;
+        }
+        int sent = send(plainSocket, chunk);
+        backlog -= sent;
+        settleCharge();
+        if (!chunk.skipBytes(sent).isReadable()) {
+            current = null;
+            spare.giveBack(chunk);
+        }
+    }
+
+    private static int send(Socket socket, ByteBuf chunk) {
+        try {
+            return socket.sendAddress(chunk.memoryAddress(), chunk.readerIndex(), chunk.writerIndex());
+        } catch (IOException broken) {
+            // Netty's own write then fails too, and closes the channel.
+            return 0;
+        }
+    }
+
+    private boolean isNettyQueueEmpty() {
+        return channel.bytesBeforeUnwritable() > NETTY_QUEUE.high();
+    }
+
     private void writeWhileWritable() {
         while (!full.isEmpty() && channel.isWritable()) {
             boolean isPart = full.element().readableBytes() > MAX_WRITE;
@@ -99,10 +148,13 @@ public final class OutputBuffer {
         }
     }
 
+    /** Netty counts what a queued chunk holds and not its size, so behind a slow reader chunks start small. */
     private ByteBuf nextChunk(int length) {
         seal();
-        int usual = (int) Math.min(MAX_CHUNK, Math.max(FIRST_CHUNK, backlog * 2));
-        current = channel.alloc().directBuffer(Math.max(usual, length));
+        int size = (int) Math.max(length, Math.min(MAX_CHUNK, backlog * 2));
+        current = size <= SpareChunks.SIZE && isNettyQueueEmpty()
+                ? spare.take(channel.alloc())
+                : channel.alloc().directBuffer(Math.max(size, SMALL_CHUNK));
         return current;
     }
 

@@ -1,48 +1,82 @@
 package dev.tipline.transport;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import java.time.Duration;
-import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.TimeUnit;
 
 /**
- * Does for a loop what interrupt moderation does for a network card. With many clients in flight, a loop that wakes for
- * every packet spends its time on waking up and on small writes, and makes its peers do the same. A brief pause after a short
- * turn lets the next one gather more.
+ * Does for a loop what interrupt moderation does for a network card. A loop that wakes for every packet spends its time
+ * on waking up and on small writes, and makes its peers do the same. So with many clients in flight, short turns are
+ * padded with a pause, and the next turn gathers more for each socket.
  *
- * <p>It pauses only where that is small beside the queueing that clients meet anyway, and never after a long turn,
- * which has gathered enough. A few clients are not delayed at all.
+ * <p>The length of a padded turn follows the work that those clients would queue behind anyway, and so adapts to the
+ * machine, the pipelines and the number of nodes. A few clients are not delayed at all. Times are in nanoseconds.
  */
 final class Pacer {
-    private static final int MANY = 8;
-    private static final int LONG_TURN_IN_PAUSES = 10;
+    static final int MANY_CLIENTS = 16;
 
-    private final long pauseNanos;
+    /** A request meets two turns, in and out, which must stay under the time for serving every busy client once. */
+    private static final double SHARE_OF_A_ROUND = 0.4;
+
+    /** The kernel's timers are no finer. */
+    private static final long SHORTEST_PAUSE = TimeUnit.MICROSECONDS.toNanos(50);
+
+    private static final long WINDOW = MILLISECONDS.toNanos(10);
+
+    private final long longestTurn;
+    private long paddedTurn;
     private int busyClients;
-    private int reads;
+    private boolean inTurn;
     private long turnStart;
 
-    Pacer(Duration pause) {
-        this.pauseNanos = pause.toNanos();
+    // What has been seen in the current window.
+    private long windowStart;
+    private long work;
+    private int clientReads;
+    private int mostBusyClients;
+
+    Pacer(Duration longestTurn, long now) {
+        this.longestTurn = longestTurn.toNanos();
+        this.windowStart = now;
     }
 
     void addBusyClients(int change) {
         busyClients += change;
+        mostBusyClients = Math.max(mostBusyClients, busyClients);
     }
 
-    void onRead(long now) {
-        if (reads++ == 0) {
+    void onRead(long now, boolean fromClient) {
+        clientReads += fromClient ? 1 : 0;
+        if (!inTurn) {
+            inTurn = true;
             turnStart = now;
         }
     }
 
-    void onTurnEnd() {
-        if (pauseNanos > 0 && reads > 0 && busyClients >= MANY && isWorthIt(System.nanoTime() - turnStart)) {
-            LockSupport.parkNanos(pauseNanos);
+    /** How long to pause, or 0. */
+    long onTurnEnd(long now) {
+        if (!inTurn) {
+            return 0;
         }
-        reads = 0;
+        inTurn = false;
+        long turn = now - turnStart;
+        work += turn;
+        if (now - windowStart >= WINDOW) {
+            adapt(now);
+        }
+        return paddedTurn - turn < SHORTEST_PAUSE ? 0 : paddedTurn - turn;
     }
 
-    /** At this turn's pace, serving all busy clients once would take at least two pauses. */
-    private boolean isWorthIt(long turnNanos) {
-        return turnNanos < LONG_TURN_IN_PAUSES * pauseNanos && turnNanos * busyClients >= 2 * pauseNanos * reads;
+    /** Clients that only wait, and a crowd that a silence has followed, do not count. */
+    private void adapt(long now) {
+        int crowd = turnStart - windowStart > 2 * WINDOW ? 0 : Math.min(mostBusyClients, clientReads);
+        paddedTurn = crowd < MANY_CLIENTS
+                ? 0
+                : Math.min(longestTurn, (long) (SHARE_OF_A_ROUND * (double) (work * crowd) / clientReads));
+        windowStart = now;
+        work = 0;
+        clientReads = 0;
+        mostBusyClients = busyClients;
     }
 }

@@ -11,6 +11,7 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
 import java.util.function.Supplier;
 
 /** The operating system's own way to wait for sockets where Netty has one, and NIO elsewhere. */
@@ -31,5 +32,10 @@ public record Transport(
 
     public EventLoopGroup newGroup(int threads) {
         return new MultiThreadIoEventLoopGroup(threads, new DefaultThreadFactory("tipline-loop"), handlers);
+    }
+
+    /** Whether a channel failed for a reason outside the proxy. */
+    public static boolean isNetworkFault(Throwable failure) {
+        return failure instanceof IOException || failure.getCause() instanceof IOException;
     }
 }

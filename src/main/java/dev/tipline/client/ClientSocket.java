@@ -1,0 +1,76 @@
+package dev.tipline.client;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.tipline.cluster.Address;
+import dev.tipline.transport.Loop;
+import dev.tipline.transport.MemoryAccount;
+import dev.tipline.transport.OutputBuffer;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.socket.DuplexChannel;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** A client's channel, apart from its bytes: its addresses, whether it is read, and its closing. */
+final class ClientSocket {
+    private static final long CLOSE_LINGER = SECONDS.toNanos(1);
+
+    private final Channel channel;
+    private final Loop loop;
+    private final boolean usesTls;
+    private boolean reading = true;
+
+    ClientSocket(Channel channel, Loop loop, boolean usesTls) {
+        this.channel = channel;
+        this.loop = loop;
+        this.usesTls = usesTls;
+    }
+
+    String remoteAddress() {
+        return describe(channel.remoteAddress());
+    }
+
+    String localAddress() {
+        return describe(channel.localAddress());
+    }
+
+    int localPort() {
+        return channel.localAddress() instanceof InetSocketAddress socket ? socket.getPort() : 0;
+    }
+
+    OutputBuffer newOutput(MemoryAccount account) {
+        return new OutputBuffer(loop, channel, usesTls, account);
+    }
+
+    void setReading(boolean read) {
+        if (read != reading) {
+            reading = read;
+            channel.config().setAutoRead(read);
+        }
+    }
+
+    void close() {
+        channel.close();
+    }
+
+    /** Closing over unread input would reset the connection, which can destroy the last replies on their way. */
+    void closeAfterOutput(BooleanSupplier inputEnded, Runnable onClosed) {
+        setReading(true);
+        channel.closeFuture().addListener(gone -> onClosed.run());
+        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> {
+            if (inputEnded.getAsBoolean() || !written.isSuccess() || usesTls) {
+                channel.close();
+            } else {
+                ((DuplexChannel) channel).shutdownOutput();
+                loop.schedule(channel::close, CLOSE_LINGER);
+            }
+        });
+    }
+
+    private static String describe(@Nullable SocketAddress address) {
+        return address instanceof InetSocketAddress socket ? Address.of(socket).toString() : "";
+    }
+}
