@@ -8,7 +8,10 @@ import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.core.io.support.PropertiesLoaderUtils;
 
-/** The proxy as an application of its own. One that embeds the library gets the auto-configuration without these defaults. */
+/**
+ * The proxy as an application of its own. One that embeds the library gets the auto-configuration without these
+ * defaults.
+ */
 @SpringBootConfiguration(proxyBeanMethods = false)
 @ImportAutoConfiguration
 public final class TiplineApplication {

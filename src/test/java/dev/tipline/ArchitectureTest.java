@@ -3,7 +3,9 @@ package dev.tipline;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.util.List;
@@ -67,6 +69,20 @@ class ArchitectureTest {
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.springframework..", "io.micrometer..", "io.prometheus..")
                 .check(MAIN);
+    }
+
+    /** {@code Frames} has only constants, whose uses the compiler leaves no trace of. */
+    @Test
+    void aTypeIsPublicOnlyForAnotherPackageOrForSpring() {
+        assertThat(MAIN.stream()
+                        .filter(type ->
+                                type.isTopLevelClass() && type.getModifiers().contains(JavaModifier.PUBLIC))
+                        .filter(type -> type.getDirectDependenciesToSelf().stream()
+                                .allMatch(
+                                        use -> use.getOriginClass().getPackage().equals(type.getPackage())))
+                        .map(JavaClass::getSimpleName))
+                .containsExactlyInAnyOrder(
+                        "TiplineApplication", "TiplineActuatorAutoConfiguration", "TiplineProperties", "Frames");
     }
 
     @Test

@@ -17,7 +17,8 @@ final class CommandStatsEndpoint {
     /**
      * The endpoint's reply.
      *
-     * @param latencyBuckets the calls of all commands in each bucket, from which a reader gets percentiles for any period
+     * @param latencyBuckets the calls of all commands in each bucket, from which a reader gets percentiles for any
+     *     period
      * @param bucketBoundsMicros where each bucket but the last ends
      */
     record StatsView(

@@ -10,7 +10,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.core.io.ClassPathResource;
 
-/** The console's static files. They hold no data, so they need no token; the page asks for one to call the endpoints. */
+/**
+ * The console's static files. They hold no data, so they need no token; the page asks for one to call the endpoints.
+ */
 final class ConsoleFiles {
     private static final Pattern FILE = Pattern.compile("/([\\w-]+(?:\\.[\\w-]+)*)\\.(html|css|js|svg)");
     private static final String CHARTS = "META-INF/resources/webjars/uplot/1.6.30/dist";

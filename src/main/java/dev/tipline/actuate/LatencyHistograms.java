@@ -9,7 +9,10 @@ import io.prometheus.metrics.model.snapshots.Labels;
 import io.prometheus.metrics.model.snapshots.MetricSnapshots;
 import java.util.Map;
 
-/** Micrometer has no histogram that is read from counts kept elsewhere, so these go into its Prometheus registry directly. */
+/**
+ * Micrometer has no histogram that is read from counts kept elsewhere, so these go into its Prometheus registry
+ * directly.
+ */
 record LatencyHistograms(Stats stats) implements MultiCollector {
 
     @Override

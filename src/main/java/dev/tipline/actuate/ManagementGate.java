@@ -18,7 +18,9 @@ import org.springframework.boot.actuate.endpoint.web.PathMappedEndpoints;
 import org.springframework.http.server.PathContainer;
 import org.springframework.util.StringUtils;
 
-/** Decides, for either web stack, whether a request to the management port goes on, is refused, or is for the console. */
+/**
+ * Decides, for either web stack, whether a request to the management port goes on, is refused, or is for the console.
+ */
 final class ManagementGate {
     private static final List<String> OWN = List.of(
             "topology", "commands", "route", "commandstats", "overrides", "hotkeys", "bigvalues", "slowrequests");

@@ -4,7 +4,10 @@ import dev.tipline.server.ProxyServer;
 import org.springframework.boot.health.contributor.Health;
 import org.springframework.boot.health.contributor.HealthIndicator;
 
-/** Up while the proxy takes clients and hears from the cluster. One failed shard leaves it up, since the others still serve. */
+/**
+ * Up while the proxy takes clients and hears from the cluster. One failed shard leaves it up, since the others still
+ * serve.
+ */
 record ProxyHealth(ProxyServer server) implements HealthIndicator {
 
     @Override

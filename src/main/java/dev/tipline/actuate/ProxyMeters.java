@@ -1,45 +1,33 @@
 package dev.tipline.actuate;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tipline.autoconfigure.OverridesReloader;
 import dev.tipline.autoconfigure.ReloadResult;
 import dev.tipline.client.Clients;
 import dev.tipline.cluster.Node;
-import dev.tipline.cluster.Topology;
 import dev.tipline.command.Spelling;
 import dev.tipline.discovery.Discovery;
 import dev.tipline.server.ProxyServer;
 import dev.tipline.stats.Refusal;
 import dev.tipline.stats.Stats;
 import dev.tipline.transport.Threads;
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
-import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
-import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.MeterBinder;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
 
-/**
- * The proxy's meters. All are functions that read the loops' own counters at a scrape, so no request touches Micrometer.
- * A command gets its meters when first called, and a node has them while it is in the cluster.
- */
+/** The meters of the proxy as a whole, and the timer that keeps the {@link LabelledMeters} current. */
 final class ProxyMeters implements MeterBinder, AutoCloseable {
     private final ProxyServer server;
     private final Stats stats;
     private final OverridesReloader reloader;
     private final ScheduledExecutorService timer = Threads.forTimers("tipline-meters");
-    private final List<Binding> bindings = new CopyOnWriteArrayList<>();
+    private final List<LabelledMeters> labelled = new CopyOnWriteArrayList<>();
 
     ProxyMeters(ProxyServer server, OverridesReloader reloader) {
         this.server = server;
@@ -51,9 +39,11 @@ final class ProxyMeters implements MeterBinder, AutoCloseable {
 
     @Override
     public void bindTo(MeterRegistry registry) {
-        Binding binding = new Binding(registry);
-        binding.addFixedMeters();
-        bindings.add(binding);
+        Meters meters = new Meters(registry);
+        addClientMeters(meters);
+        addClusterMeters(meters);
+        addOverrideMeters(meters);
+        labelled.add(new LabelledMeters(server, meters));
     }
 
     @Override
@@ -62,165 +52,61 @@ final class ProxyMeters implements MeterBinder, AutoCloseable {
     }
 
     private void update() {
-        stats.retainNodes(address -> server.discovery().directory().nodes().stream()
-                .anyMatch(node -> node.toString().equals(address)));
-        bindings.forEach(Binding::update);
+        Set<String> addresses = server.discovery().directory().nodes().stream()
+                .map(Node::toString)
+                .collect(Collectors.toSet());
+        stats.retainNodes(addresses::contains);
+        labelled.forEach(LabelledMeters::update);
     }
 
-    private final class Binding {
-        private final MeterRegistry registry;
-        private final Set<String> commands = new HashSet<>();
-        private final Map<Node, List<Meter>> nodes = new HashMap<>();
+    private void addClientMeters(Meters meters) {
+        Clients clients = server.clients();
 
-        Binding(MeterRegistry registry) {
-            this.registry = registry;
+        meters.gauge(
+                "ready", "Whether the proxy takes clients and hears from the cluster", () -> server.isReady() ? 1 : 0);
+        meters.gauge("connections", "Client connections", clients::connected);
+        meters.gauge("connections.blocked", "Clients in a blocking command", clients::blocked);
+        meters.gauge(
+                "connections.limit", "tipline.limits.clients", server.settings().clients()::maxClients);
+        meters.counter("connections.accepted", "Client connections accepted", clients::accepted);
+        meters.counter("received.bytes", "Bytes from clients", stats::bytesReceived);
+        meters.counter("sent.bytes", "Bytes to clients", stats::bytesSent);
+        meters.gauge("buffered.bytes", "Bytes of requests and replies held", server.memory()::used);
+        meters.gauge("buffered.limit.bytes", "tipline.limits.total-buffer", server.memory()::limit);
+        meters.gauge("pool.limit", "tipline.limits.pool-size", server.pools()::leasesPerNode);
+        for (Refusal cause : Refusal.values()) {
+            meters.counter(
+                    "refusals",
+                    "Requests and connections that the proxy refused or failed",
+                    () -> stats.refusals(cause),
+                    "cause",
+                    Spelling.of(cause));
         }
+    }
 
-        void addFixedMeters() {
-            Clients clients = server.clients();
-            Discovery discovery = server.discovery();
-            Tags none = Tags.empty();
-            gauge(
-                    "ready",
-                    "Whether the proxy takes clients and hears from the cluster",
-                    none,
-                    () -> server.isReady() ? 1 : 0);
-            gauge("connections", "Client connections", none, clients::connected);
-            gauge("connections.blocked", "Clients in a blocking command", none, clients::blocked);
-            gauge(
-                    "connections.limit",
-                    "tipline.limits.clients",
-                    none,
-                    server.settings().clients()::maxClients);
-            counter("connections.accepted", "Client connections accepted", none, clients::accepted);
-            counter("received.bytes", "Bytes from clients", none, stats::bytesReceived);
-            counter("sent.bytes", "Bytes to clients", none, stats::bytesSent);
-            gauge("buffered.bytes", "Bytes of requests and replies held", none, server.memory()::used);
-            gauge("buffered.limit.bytes", "tipline.limits.total-buffer", none, server.memory()::limit);
-            gauge("pool.limit", "tipline.limits.pool-size", none, server.pools()::leasesPerNode);
-            counter("topology.changes", "Changes of the topology", none, discovery::topologyChanges);
-            gauge(
-                    "slots.unserved",
-                    "Slots with no master, or a failed one",
-                    none,
-                    () -> discovery.topology().unservedSlots());
-            counter("reloads", "Reloads of the overrides", Tags.of("outcome", "success"), reloader::successes);
-            counter("reloads", "Reloads of the overrides", Tags.of("outcome", "failure"), reloader::failures);
-            gauge(
-                    "reload.failing",
-                    "Whether the last reload failed",
-                    none,
-                    () -> Optional.ofNullable(reloader.last())
-                                    .map(ReloadResult::error)
-                                    .isPresent()
-                            ? 1
-                            : 0);
-            gauge(
-                    "override.warnings",
-                    "Overrides that have no effect",
-                    none,
-                    () -> discovery.catalog().table().warnings().size());
-            for (Refusal cause : Refusal.values()) {
-                counter(
-                        "refusals",
-                        "Requests and connections that the proxy refused or failed",
-                        Tags.of("cause", Spelling.of(cause)),
-                        () -> stats.refusals(cause));
-            }
-        }
+    private void addClusterMeters(Meters meters) {
+        Discovery discovery = server.discovery();
+        meters.counter("topology.changes", "Changes of the topology", discovery::topologyChanges);
+        meters.gauge(
+                "slots.unserved",
+                "Slots with no master, or a failed one",
+                () -> discovery.topology().unservedSlots());
+    }
 
-        void update() {
-            stats.commands().keySet().stream().filter(commands::add).forEach(this::addCommand);
-            Topology topology = server.discovery().topology();
-            for (Node gone : nodes.keySet().stream()
-                    .filter(node -> topology.member(node) == null)
-                    .toList()) {
-                requireNonNull(nodes.remove(gone)).forEach(registry::remove);
-            }
-            topology.members().forEach(member -> nodes.computeIfAbsent(member.node(), this::addNode));
-        }
-
-        private void addCommand(String name) {
-            Tags tags = Tags.of("command", name);
-            counter(
-                    "command.calls",
-                    "Commands answered",
-                    tags,
-                    () -> stats.command(name).calls());
-            counter(
-                    "command.errors",
-                    "Commands answered with an error",
-                    tags,
-                    () -> stats.command(name).errors());
-            counter(
-                    "command.fan.out",
-                    "Requests to nodes that split and fanned-out commands became",
-                    tags,
-                    () -> stats.command(name).fanOut());
-            counter(
-                    "cross.slot.commands",
-                    "Commands served across slots under tipline.cross-slot",
-                    tags,
-                    () -> stats.command(name).crossSlot());
-        }
-
-        private List<Meter> addNode(Node node) {
-            String address = node.toString();
-            Tags tags = Tags.of("node", address);
-            return List.of(
-                    counter(
-                            "node.requests",
-                            "Requests on links",
-                            tags,
-                            () -> stats.node(address).calls()),
-                    counter(
-                            "node.errors",
-                            "Requests on links that got an error or no reply",
-                            tags,
-                            () -> stats.node(address).errors()),
-                    counter(
-                            "node.redirects",
-                            "MOVED and ASK replies",
-                            tags,
-                            () -> stats.node(address).redirects()),
-                    gauge(
-                            "node.links",
-                            "Open links",
-                            tags,
-                            () -> stats.node(address).links()),
-                    gauge(
-                            "node.pool.leased",
-                            "Pooled connections in use",
-                            tags,
-                            () -> server.pools().leased(node)),
-                    gauge(
-                            "node.pool.idle",
-                            "Pooled connections not in use",
-                            tags,
-                            () -> server.pools().idle(node)),
-                    gauge(
-                            "node.up",
-                            "Whether the node is reachable and not failed",
-                            tags,
-                            () -> node.isReachable()
-                                            && server.discovery().topology().isHealthy(node)
-                                    ? 1
-                                    : 0));
-        }
-
-        /** Micrometer holds a counter's object weakly, so the function is kept by a lambda and not as that object. */
-        private Meter counter(String name, String description, Tags tags, LongSupplier value) {
-            return FunctionCounter.builder("tipline." + name, server, unused -> (double) value.getAsLong())
-                    .description(description)
-                    .tags(tags)
-                    .register(registry);
-        }
-
-        private Meter gauge(String name, String description, Tags tags, LongSupplier value) {
-            return Gauge.builder("tipline." + name, value::getAsLong)
-                    .description(description)
-                    .tags(tags)
-                    .register(registry);
-        }
+    private void addOverrideMeters(Meters meters) {
+        meters.counter("reloads", "Reloads of the overrides", reloader::successes, "outcome", "success");
+        meters.counter("reloads", "Reloads of the overrides", reloader::failures, "outcome", "failure");
+        meters.gauge(
+                "reload.failing",
+                "Whether the last reload failed",
+                () -> Optional.ofNullable(reloader.last())
+                                .map(ReloadResult::error)
+                                .isPresent()
+                        ? 1
+                        : 0);
+        meters.gauge(
+                "override.warnings",
+                "Overrides that have no effect",
+                () -> server.discovery().catalog().table().warnings().size());
     }
 }

@@ -40,18 +40,18 @@ public final class TiplineActuatorAutoConfiguration {
     }
 
     @Bean
-    SampleEndpoints.HotKeysEndpoint tiplineHotKeysEndpoint(ProxyServer server) {
-        return new SampleEndpoints.HotKeysEndpoint(server);
+    HotKeysEndpoint tiplineHotKeysEndpoint(ProxyServer server) {
+        return new HotKeysEndpoint(server);
     }
 
     @Bean
-    SampleEndpoints.BigValuesEndpoint tiplineBigValuesEndpoint(ProxyServer server) {
-        return new SampleEndpoints.BigValuesEndpoint(server.stats());
+    BigValuesEndpoint tiplineBigValuesEndpoint(ProxyServer server) {
+        return new BigValuesEndpoint(server.stats());
     }
 
     @Bean
-    SampleEndpoints.SlowRequestsEndpoint tiplineSlowRequestsEndpoint(ProxyServer server) {
-        return new SampleEndpoints.SlowRequestsEndpoint(server.stats());
+    SlowRequestsEndpoint tiplineSlowRequestsEndpoint(ProxyServer server) {
+        return new SlowRequestsEndpoint(server.stats());
     }
 
     @Bean

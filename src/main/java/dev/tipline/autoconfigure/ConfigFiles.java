@@ -1,8 +1,5 @@
 package dev.tipline.autoconfigure;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -14,8 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
-import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.bootstrap.DefaultBootstrapContext;
@@ -33,13 +28,16 @@ import org.springframework.core.io.Resource;
 final class ConfigFiles {
     private static final List<String> NAMES = List.of("application.yml", "application.yaml", "application.properties");
 
-    private static final Pattern EMPTY_LIST = Pattern.compile("(?im)^[^#\\n]*overrides\\W*\\[\\s*\\]");
-
     private final ConfigurableEnvironment running;
     private final Set<Path> paths = new CopyOnWriteArraySet<>();
 
     /** One file at one moment. A ConfigMap is updated by swapping a link, which changes the real path. */
-    record State(Path realPath, long size, Instant modified) {}
+    record State(Path realPath, long size, Instant modified) {
+        /** Whether the file is new or was changed in place, so that its writer may not be done. */
+        boolean isRewriteOf(@Nullable State earlier) {
+            return earlier == null || (!equals(earlier) && realPath.equals(earlier.realPath));
+        }
+    }
 
     ConfigFiles(ConfigurableEnvironment running) {
         this.running = running;
@@ -83,36 +81,6 @@ final class ConfigFiles {
             }
         }
         return states;
-    }
-
-    /** Where a file has bytes that are not UTF-8, which the YAML parser does not say; else nothing. */
-    static String firstUndecodableLine(Path file) {
-        List<String> lines = asciiOf(file).lines().toList();
-        return IntStream.range(0, lines.size())
-                .filter(nth -> new String(lines.get(nth).getBytes(ISO_8859_1), UTF_8).contains("\ufffd"))
-                .mapToObj(nth -> " (" + file.getFileName() + ", line " + (nth + 1) + ")")
-                .findFirst()
-                .orElse("");
-    }
-
-    /** Whether a file's last line has no end, as when its writer is not done. */
-    static boolean endsInMidLine(Path file) {
-        String text = asciiOf(file);
-        return !text.endsWith("\n") && !text.endsWith("\r");
-    }
-
-    /** Spring reads {@code overrides: []} and a file that stops after {@code overrides:} alike. */
-    static boolean hasEmptyList(Path file) {
-        return EMPTY_LIST.matcher(asciiOf(file)).find();
-    }
-
-    /** Good enough for ASCII in UTF-8 and UTF-16. */
-    private static String asciiOf(Path file) {
-        try {
-            return new String(Files.readAllBytes(file), ISO_8859_1).replace("\0", "");
-        } catch (IOException gone) {
-            return "";
-        }
     }
 
     private void noteFilesOf(ConfigurableEnvironment environment) {

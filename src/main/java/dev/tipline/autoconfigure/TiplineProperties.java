@@ -132,7 +132,8 @@ public record TiplineProperties(
      * @param requestSize Largest request.
      * @param requestArguments Most arguments in one request.
      * @param clientBuffer Most bytes held for one client; by default seven eighths of the total.
-     * @param totalBuffer Most bytes held for all clients; by default two fifths of the heap or of the direct memory, whichever is less.
+     * @param totalBuffer Most bytes held for all clients; by default two fifths of the heap or of the direct memory,
+     *     whichever is less.
      * @param poolSize Most connections to one node that are leased at once, for blocking commands, WATCH and WAIT.
      * @param crossSlotSize Most data that one cross-slot command may fetch.
      * @param crossSlotKeys Most keys in one cross-slot command.
@@ -151,8 +152,10 @@ public record TiplineProperties(
      * The actuator endpoints.
      *
      * @param token Bearer token for the endpoints. Without one nothing can be changed, and only loopback may read.
-     * @param guardAllEndpoints Whether the token guards every path but health, prometheus and the console's files, and not only the proxy's own endpoints. On in the runnable jar.
-     * @param consolePath Where the console is served on the management port; empty turns it off. The runnable jar has /console.
+     * @param guardAllEndpoints Whether the token guards every path but health, prometheus and the console's files, and
+     *     not only the proxy's own endpoints. On in the runnable jar.
+     * @param consolePath Where the console is served on the management port; empty turns it off. The runnable jar has
+     *     /console.
      * @param watchInterval How often the configuration files are checked for a change; 0 turns that off.
      */
     public record Management(

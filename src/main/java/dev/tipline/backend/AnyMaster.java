@@ -7,13 +7,14 @@ import dev.tipline.cluster.Node;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
-import dev.tipline.transport.Loop;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 
-/** A harmless question that any master can answer. If one is slow or gone the next is asked, and the first answer wins. */
+/**
+ * A harmless question that any master can answer. If one is slow or gone the next is asked, and the first answer wins.
+ */
 final class AnyMaster {
     private static final long PATIENCE = MILLISECONDS.toNanos(150);
     private static final int MAX_ATTEMPTS = 6;
@@ -53,20 +54,16 @@ final class AnyMaster {
             return;
         }
         Node node = candidates.get(attempts++ % candidates.size());
-        Loop loop = links.backend().loop();
-        if (node.isBackingOff(loop.now())) {
-            onReply(new Loss(node, false, node.lastFailure(), null).toReply());
-            return;
-        }
-        if (attempts < candidates.size()) {
-            Future<?> hedge = loop.schedule(this::askNext, PATIENCE);
+        CompletableFuture<Reply> reply = Question.ask(links, node, lane, requests);
+        if (!reply.isDone() && attempts < candidates.size()) {
+            Future<?> hedge = links.backend().loop().schedule(this::askNext, PATIENCE);
             answer.thenRun(() -> hedge.cancel(false));
         }
-        Question.ask(links.link(node, lane), requests).thenAccept(this::onReply);
+        reply.thenAccept(this::onReply);
     }
 
     private void onReply(Reply reply) {
-        boolean timedOut = reply.text().contains(Loss.TIMEOUT);
+        boolean timedOut = reply.text().contains(Errors.NO_REPLY_IN_TIME);
         if (!Errors.isFromProxy(reply)
                 || reply == Errors.CREDENTIALS_REFUSED
                 || timedOut

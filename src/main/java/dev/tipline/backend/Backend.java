@@ -103,7 +103,7 @@ public final class Backend {
 
     /** Finds out whether a new connection needs AUTH: the reply is NOAUTH if so. RESET makes the link like new. */
     public CompletableFuture<Reply> checkGuest() {
-        return AnyMaster.ask(checks, Lane.GUEST_CHECK, Request.of("RESET"), Request.of("PING"));
+        return AnyMaster.ask(checks, Lane.GUEST_CHECK, Request.of("RESET"), Request.PING);
     }
 
     Connector connector() {

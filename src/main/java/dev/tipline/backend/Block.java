@@ -13,7 +13,6 @@ import java.util.function.Consumer;
  * node has accepted MULTI; otherwise they would run bare.
  */
 public final class Block extends FutureCall {
-    private static final Request MULTI = Request.of("MULTI");
 
     private final List<Request> commands;
     private final boolean isRehearsal;
@@ -31,7 +30,9 @@ public final class Block extends FutureCall {
         return new Block(commands, slot, false);
     }
 
-    /** Queues the commands and discards them, which shows what the node objects to. The reply is OK or MULTI's error. */
+    /**
+     * Queues the commands and discards them, which shows what the node objects to. The reply is OK or MULTI's error.
+     */
     public static Block rehearsing(List<Request> commands, int slot) {
         return new Block(commands, slot, true);
     }
@@ -84,7 +85,7 @@ public final class Block extends FutureCall {
         queueing.clear();
         writePreface(target);
         target.holdFor(this);
-        target.write(MULTI, step(reply -> onOpened(target, reply)));
+        target.write(Request.MULTI, step(reply -> onOpened(target, reply)));
     }
 
     private void onOpened(Link target, Reply reply) {

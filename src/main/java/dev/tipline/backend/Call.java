@@ -19,7 +19,6 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class Call extends Outstanding {
     private static final byte[] NOTHING = {};
-    private static final Request ASKING = Request.of("ASKING");
 
     private byte[] bytes = NOTHING;
     private int start;
@@ -65,7 +64,9 @@ public abstract class Call extends Outstanding {
         retry = null;
     }
 
-    /** The reply, or an error of the proxy's. The bytes are valid only during the call, unless {@link Frames#SHARED}. */
+    /**
+     * The reply, or an error of the proxy's. The bytes are valid only during the call, unless {@link Frames#SHARED}.
+     */
     protected abstract void complete(byte[] reply, int from, int to);
 
     /** Calls of one key each that do this call's work and complete it, for a slot that is half migrated. Or none. */
@@ -111,7 +112,7 @@ public abstract class Call extends Outstanding {
     /** Notes that the node has this script. */
     protected final void noteScriptRan(String sha) {
         if (link != null) {
-            link.noteRun(sha);
+            link.scripts().add(sha);
         }
     }
 
@@ -163,7 +164,7 @@ public abstract class Call extends Outstanding {
             target.write(caching, IGNORED);
         }
         if (retry != null && retry.asking) {
-            target.write(ASKING, IGNORED);
+            target.write(Request.ASKING, IGNORED);
         }
     }
 

@@ -37,8 +37,8 @@ public final class ClientLinks {
     }
 
     /**
-     * Changes the profile; nothing may be in flight. Completes once a user's links are up, or have had a moment for that,
-     * so that a change of its password right after the login does not lock the client out.
+     * Changes the profile; nothing may be in flight. Completes once a user's links are up, or have had a moment for
+     * that, so that a change of its password right after the login does not lock the client out.
      */
     public CompletableFuture<?> use(Profile next) {
         if (next.equals(profile) && shared != null) {
@@ -53,7 +53,7 @@ public final class ClientLinks {
             switchTo(links, active);
             // A broadcast could be missed until the new links are up.
             return links.connectToMasters().thenRun(() -> {
-                if (active.command().contains("BCAST")) {
+                if (active.isBroadcast()) {
                     active.onGap();
                 }
             });
@@ -99,9 +99,7 @@ public final class ClientLinks {
 
     /** Puts a question of the proxy's own to a node, as this client's user and outside its order. */
     public CompletableFuture<Reply> ask(Node node, Request request) {
-        return node.isBackingOff(backend.loop().now())
-                ? completedFuture(new Loss(node, false, node.lastFailure(), null).toReply())
-                : Question.ask(shared().link(node, Lane.CONTROL), request);
+        return Question.ask(shared(), node, Lane.CONTROL, request);
     }
 
     /** The same to whichever master answers first. */
@@ -112,7 +110,7 @@ public final class ClientLinks {
     /** Whether the slot's master is known to have the script. */
     public boolean hasRun(String sha, @Nullable Node master) {
         Link link = master == null ? null : (tracked != null ? tracked : shared()).existing(master, Lane.ORDINARY);
-        return link != null && link.hasRun(sha);
+        return link != null && link.scripts().contains(sha);
     }
 
     /** Lets go of all links. They are taken up again if the client goes on. */
@@ -159,7 +157,10 @@ public final class ClientLinks {
         }
     }
 
-    /** What was read on the old links is tracked only there, so a few are kept to listen on. Past that, the client flushes. */
+    /**
+     * What was read on the old links is tracked only there, so a few are kept to listen on. Past that, the client
+     * flushes.
+     */
     private void switchTo(LinkSet links, Tracker owner) {
         LinkSet old = tracked;
         tracked = links;
@@ -168,7 +169,7 @@ public final class ClientLinks {
             return;
         }
         boolean sameUser = Objects.equals(old.profile().credentials(), profile.credentials());
-        if (owner.command().contains("BCAST")) {
+        if (owner.isBroadcast()) {
             old.close();
             return;
         }

@@ -80,8 +80,12 @@ public final class Dispatcher {
         return account;
     }
 
+    public Profile profile() {
+        return links.profile();
+    }
+
     public Protocol protocol() {
-        return links.profile().protocol();
+        return profile().protocol();
     }
 
     public boolean isIdle() {
@@ -216,9 +220,7 @@ public final class Dispatcher {
             finish(call, SKIPPED);
         } else if (node == null || recovery.avoids(node)) {
             discovery.suspect(null);
-            recovery.retry(
-                    call,
-                    node == null ? "no node serves slot " + call.slot : "node " + node + ": " + node.lastFailure());
+            recovery.retry(call, node == null ? "no node serves slot " + call.slot : node.describeOutage());
         } else {
             Link link = links.linkFor(call, node, isReplica);
             call.link = link;

@@ -24,7 +24,6 @@ import org.jspecify.annotations.Nullable;
  * that can be repeated when their connection is lost: a wait that is still waiting, or WATCH. Confined to its loop.
  */
 public final class LeasedCall {
-    private static final Request ASKING = Request.of("ASKING");
 
     /**
      * How it ended.
@@ -64,7 +63,9 @@ public final class LeasedCall {
         this.waits = waits;
     }
 
-    /** For a wait that takes an element: it is repeated only if its node is gone, since a live one may have served it. */
+    /**
+     * For a wait that takes an element: it is repeated only if its node is gone, since a live one may have served it.
+     */
     public LeasedCall atMostOnce(boolean takes) {
         this.takes = takes;
         return this;
@@ -108,11 +109,10 @@ public final class LeasedCall {
         Node node = pinned != null ? pinned : retry.target != null ? retry.target : dispatcher.masterOf(slot);
         if (node == null || node.isBackingOff(backend.loop().now())) {
             doubt = null;
-            again(node == null ? "no node serves its slot" : "node " + node + ": " + node.lastFailure(), null, false);
+            again(node == null ? "no node serves its slot" : node.describeOutage(), null, false);
             return;
         }
-        CompletableFuture<Lease> leased =
-                backend.pools().lease(node, dispatcher.links().profile(), backend.loop());
+        CompletableFuture<Lease> leased = backend.pools().lease(node, dispatcher.profile(), backend.loop());
         if (leased == null) {
             backend.stats().refused(Refusal.POOL_FULL);
             cancel(Errors.notRun("all tipline.limits.pool-size connections to node " + node + " are in use"));
@@ -142,14 +142,12 @@ public final class LeasedCall {
         sentAt = backend.loop().now();
         List<Request> batch = new ArrayList<>(requests.get());
         int skipped = retry.asking ? 1 : 0;
-        batch.addAll(0, Collections.nCopies(skipped, ASKING));
+        batch.addAll(0, Collections.nCopies(skipped, Request.ASKING));
         granted.exchange(batch, waits ? Duration.ZERO : backend.settings().timeout())
                 .whenComplete((replies, failure) -> {
                     if (current == attempt && failure == null) {
                         List<Reply> own = replies.subList(skipped, replies.size());
-                        onReply(
-                                granted,
-                                own.stream().filter(Reply::isError).findFirst().orElse(own.get(own.size() - 1)));
+                        onReply(granted, Reply.firstError(own).orElse(own.get(own.size() - 1)));
                     } else if (current == attempt) {
                         onFailure(granted.node(), failure);
                     }

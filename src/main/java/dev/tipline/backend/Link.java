@@ -1,20 +1,15 @@
 package dev.tipline.backend;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
-
-import dev.tipline.cluster.Member;
 import dev.tipline.cluster.Node;
 import dev.tipline.cluster.Topology;
+import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import dev.tipline.stats.Tally;
 import dev.tipline.transport.Loop;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -23,11 +18,6 @@ import org.jspecify.annotations.Nullable;
  * Confined to its loop.
  */
 final class Link implements NodeConnection.Listener {
-    /** A link that is silent for this long with requests in flight takes no more, so that they can go elsewhere. */
-    private static final long STALL = MILLISECONDS.toNanos(250);
-
-    private static final long KEEP_ALIVE = SECONDS.toNanos(15);
-    private static final int MAX_SCRIPTS = 4096;
 
     private final LinkSet owner;
     private final Backend backend;
@@ -36,16 +26,15 @@ final class Link implements NodeConnection.Listener {
     private final Lane lane;
     private final Tally tally;
     private final NodeConnection connection;
+    private final Stall stall;
     private final ArrayDeque<Outstanding> inFlight = new ArrayDeque<>();
     private final ArrayDeque<Outstanding> waiting = new ArrayDeque<>();
-    private final Set<String> scripts = new HashSet<>();
+    private final ScriptsSeen scripts = new ScriptsSeen();
     private final CompletableFuture<Reply> handshake = new CompletableFuture<>();
     /** Sent in part: the rest follows a reply that is in flight, and nothing else may come between. */
     private @Nullable Outstanding holder;
 
-    private long busySince;
     private boolean writable;
-    private boolean stalled;
     private boolean closed;
 
     Link(LinkSet owner, Node node, Lane lane) {
@@ -56,7 +45,7 @@ final class Link implements NodeConnection.Listener {
         this.lane = lane;
         this.tally = backend.stats().node(node.address().toString());
         this.connection = new NodeConnection(backend, node, this);
-        this.busySince = loop.now();
+        this.stall = new Stall(loop, node, lane);
     }
 
     void open(List<Request> steps) {
@@ -77,7 +66,7 @@ final class Link implements NodeConnection.Listener {
 
     void write(byte[] bytes, int from, int to, Outstanding receiver) {
         if (inFlight.isEmpty()) {
-            busySince = loop.now();
+            stall.noteBusy();
         }
         if (receiver != Outstanding.IGNORED) {
             receiver.sentAt = loop.now();
@@ -119,8 +108,8 @@ final class Link implements NodeConnection.Listener {
             tally.record(loop.now() - request.sentAt, bytes[from] == '-');
         }
         request.answered(bytes, from, to);
-        if (stalled) {
-            stalled = false;
+        if (stall.isActive()) {
+            stall.end();
             resume();
         }
     }
@@ -147,38 +136,25 @@ final class Link implements NodeConnection.Listener {
     }
 
     void tick(Topology topology) {
-        long now = loop.now();
         if (isIdle() && connection.isReady()) {
             if (node.isRetired()) {
                 close("the node has left the cluster");
-            } else if (now - connection.lastRead() > KEEP_ALIVE) {
-                Question.ask(this, Request.of("PING"));
+            } else if (connection.needsKeepAlive()) {
+                Question.ask(this, Request.PING);
             }
             return;
         }
-        if (now - busySince > STALL && now - connection.lastRead() > STALL) {
-            stalled = true;
+        if (stall.check(connection.silentFor())) {
+            // It takes no more requests, so that they can still go elsewhere.
+
             writable = false;
             backend.discovery().suspect(null);
-            if (isReplaced(topology)) {
+            if (stall.isHopeless(topology)) {
                 close("the node stopped answering, and the cluster has given it up");
                 return;
             }
         }
-        expire(now);
-    }
-
-    /** A master is waited for, even if marked as failed, until another has its slots: it may be merely slow. */
-    private boolean isReplaced(Topology topology) {
-        Member member = topology.member(node);
-        if (member == null) {
-            // It may be so new that only a redirect has named it.
-            return loop.now() - busySince > 4 * STALL;
-        }
-        if (lane == Lane.REPLICA) {
-            return member.isFailed() || !node.servesReads();
-        }
-        return !topology.hasSlots(node) && (member.isFailed() || (!member.isMaster() && lane != Lane.CONTROL));
+        expire(loop.now());
     }
 
     /** A request that is given up keeps its place in the queue, so that its late reply reaches nobody else. */
@@ -190,10 +166,10 @@ final class Link implements NodeConnection.Listener {
         boolean inDoubt =
                 sent.stream().anyMatch(Block.class::isInstance) || (holder != null && now - holder.deadline > 0);
         if (inDoubt || allGivenUp) {
-            close(Loss.TIMEOUT);
+            close(Errors.NO_REPLY_IN_TIME);
         }
-        sent.forEach(request -> lose(request, new Loss(node, true, Loss.TIMEOUT, null)));
-        unsent.forEach(request -> request.lost(new Loss(node, false, Loss.TIMEOUT, null)));
+        sent.forEach(request -> lose(request, new Loss(node, true, Errors.NO_REPLY_IN_TIME, null)));
+        unsent.forEach(request -> request.lost(new Loss(node, false, Errors.NO_REPLY_IN_TIME, null)));
     }
 
     private static List<Outstanding> takeExpired(ArrayDeque<Outstanding> queue, long now, boolean keepPlaces) {
@@ -217,7 +193,9 @@ final class Link implements NodeConnection.Listener {
     }
 
     private void resume() {
-        stalled &= !inFlight.isEmpty();
+        if (inFlight.isEmpty()) {
+            stall.end();
+        }
         while (canWrite() && !waiting.isEmpty()) {
             waiting.remove().writeTo(this);
         }
@@ -225,7 +203,7 @@ final class Link implements NodeConnection.Listener {
     }
 
     private boolean canWrite() {
-        return connection.isReady() && holder == null && !stalled;
+        return connection.isReady() && holder == null && !stall.isActive();
     }
 
     void close(String cause) {
@@ -237,16 +215,8 @@ final class Link implements NodeConnection.Listener {
         return handshake;
     }
 
-    /** Whether the script has run on this connection, which shows that the node has had it since its last restart. */
-    boolean hasRun(String sha) {
-        return scripts.contains(sha);
-    }
-
-    void noteRun(String sha) {
-        if (scripts.size() >= MAX_SCRIPTS) {
-            scripts.clear();
-        }
-        scripts.add(sha);
+    ScriptsSeen scripts() {
+        return scripts;
     }
 
     boolean isIdle() {
@@ -258,7 +228,7 @@ final class Link implements NodeConnection.Listener {
     }
 
     boolean isStalled() {
-        return stalled;
+        return stall.isActive();
     }
 
     boolean isClosed() {

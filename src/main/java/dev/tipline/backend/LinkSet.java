@@ -32,9 +32,7 @@ final class LinkSet {
     private final Runnable ticker = this::tick;
     private final Set<ClientLinks> holders = new HashSet<>();
     private final Set<Link> all = new LinkedHashSet<>();
-    private final Set<Node> accepting = new HashSet<>();
-    private final Set<Node> refusing = new HashSet<>();
-    private final Set<Node> outdated = new HashSet<>();
+    private final UserStanding standing = new UserStanding();
     private final Permissions permissions;
     private int fingerprint;
     private @Nullable Link[] byNodeAndLane = new Link[0];
@@ -53,8 +51,7 @@ final class LinkSet {
 
     void hold(ClientLinks holder) {
         if (holders.add(holder) && holders.size() == 1) {
-            refusing.clear();
-            outdated.clear();
+            standing.renew();
             if (profile.credentials() != null) {
                 connectToMasters();
             }
@@ -72,7 +69,7 @@ final class LinkSet {
             return link;
         }
         // Once the password has changed no further link can be opened, and the one that is there must do.
-        return outdated.contains(node) && lane != Lane.ORDINARY ? link(node, Lane.ORDINARY) : open(node, lane);
+        return standing.isOutdatedOn(node) && lane != Lane.ORDINARY ? link(node, Lane.ORDINARY) : open(node, lane);
     }
 
     @Nullable
@@ -104,7 +101,7 @@ final class LinkSet {
     CompletableFuture<Reply> connectToMasters() {
         CompletableFuture<Reply> outcome = completedFuture(Reply.OK);
         for (Node node : backend.topology().masters()) {
-            if (!refusing.contains(node) && !node.isBackingOff(backend.loop().now())) {
+            if (!standing.isRefusedBy(node) && !node.isBackingOff(backend.loop().now())) {
                 outcome = outcome.thenCombine(
                         link(node, Lane.ORDINARY).handshake(),
                         (soFar, reply) -> soFar.isError() || Errors.isFromProxy(reply) ? soFar : reply);
@@ -168,44 +165,36 @@ final class LinkSet {
         if (existing(node, link.lane()) == link) {
             byNodeAndLane[place(node, link.lane())] = null;
         }
-        if (refusal != null
-                && Profile.explain(refusal) == Errors.CREDENTIALS_REFUSED
-                && link.lane() != Lane.REPLICA
-                && tracker == null) {
-            outdated.add(node);
+        boolean badCredentials = refusal != null && Profile.explain(refusal) == Errors.CREDENTIALS_REFUSED;
+        if (badCredentials && link.lane() != Lane.REPLICA && tracker == null) {
+            standing.noteOutdated(node);
         }
         if (closed || (link.lane() != Lane.ORDINARY && link.lane() != Lane.INVALIDATIONS)) {
             return;
         }
-        if (refusal != null) {
-            onRefusal(node, refusal);
-        } else if (wasReady) {
-            accepting.add(node);
-            if (tracker != null) {
-                all.stream()
-                        .filter(other -> other.node() == node)
-                        .toList()
-                        .forEach(other -> other.close("tracking was lost"));
-                tracker.onGap();
-            }
+        if (refusal == null && wasReady) {
+            onDropped(node);
+        } else if (refusal != null
+                && standing.noteRefusal(node, badCredentials, backend.topology().masters())) {
+            List.copyOf(holders).forEach(ClientLinks::cutOff);
         }
     }
 
-    /** A node that has dropped the user's link and will not have it back has deleted the user. */
-    private void onRefusal(Node node, Reply refusal) {
-        refusing.add(node);
-        boolean everywhere = refusing.containsAll(backend.topology().masters());
-        if (Profile.explain(refusal) == Errors.CREDENTIALS_REFUSED && (accepting.remove(node) || everywhere)) {
-            List.copyOf(holders).forEach(ClientLinks::cutOff);
+    private void onDropped(Node node) {
+        standing.noteDropped(node);
+        if (tracker != null) {
+            all.stream()
+                    .filter(other -> other.node() == node)
+                    .toList()
+                    .forEach(other -> other.close("tracking was lost"));
+            tracker.onGap();
         }
     }
 
     private void tick() {
         Topology topology = backend.topology();
         List.copyOf(all).forEach(link -> link.tick(topology));
-        accepting.removeIf(Node::isRetired);
-        refusing.removeIf(Node::isRetired);
-        outdated.removeIf(Node::isRetired);
+        standing.forgetRetiredNodes();
         if (tracker != null && fingerprint != topology.fingerprint()) {
             // A key that was absent when it was read leaves no trace as its slot moves.
             fingerprint = topology.fingerprint();

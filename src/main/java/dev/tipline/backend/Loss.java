@@ -14,7 +14,6 @@ import org.jspecify.annotations.Nullable;
  */
 record Loss(
         Node node, boolean wasSent, String cause, @Nullable Reply refusal) {
-    static final String TIMEOUT = "no reply within tipline.backend.timeout";
 
     Reply toReply() {
         if (refusal != null) {

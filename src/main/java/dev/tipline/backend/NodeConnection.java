@@ -1,17 +1,13 @@
 package dev.tipline.backend;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.tipline.cluster.Address;
 import dev.tipline.cluster.Node;
 import dev.tipline.pool.ConnectionLostException;
 import dev.tipline.pool.Profile;
-import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
-import dev.tipline.resp.ReplyScanner;
 import dev.tipline.resp.Request;
 import dev.tipline.resp.Text;
-import dev.tipline.transport.InputBuffer;
 import dev.tipline.transport.Loop;
 import dev.tipline.transport.OutputBuffer;
 import dev.tipline.transport.Tls;
@@ -21,21 +17,20 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.util.NetUtil;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One Netty connection to a node, from resolving its name to cutting its input into frames. It is used once: whoever
+ * One Netty connection to a node, from connecting and the handshake to its end. It is used once: whoever
  * wants to reconnect makes another. Confined to its loop.
  */
 public final class NodeConnection extends ChannelInboundHandlerAdapter {
-    private static final Request PING = Request.of("PING");
+    private static final Logger log = LoggerFactory.getLogger(NodeConnection.class);
+    private static final long KEEP_ALIVE = SECONDS.toNanos(15);
 
     /** What a connection reports. Nothing follows {@link #onClosed}, which comes exactly once. */
     public interface Listener {
@@ -54,15 +49,13 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
     private final Node node;
     private final Listener listener;
     private final Channel channel;
-    private final InputBuffer input;
+    private final ReplyInput input;
     private final OutputBuffer output;
-    private final ReplyScanner scanner = new ReplyScanner();
     private final TurnEnd flush;
     private final Future<?> handshakeTimer;
     private int handshakeReplies = Integer.MAX_VALUE;
     private int unflushed;
     private long lastRead;
-    private boolean discarding;
     private boolean closed;
 
     public NodeConnection(Backend backend, Node node, Listener listener) {
@@ -72,7 +65,7 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
         this.listener = listener;
 
         channel = loop.newSocket();
-        input = new InputBuffer(loop, loop.memory().newAccount());
+        input = new ReplyInput(loop, this::onFrame);
         // A request is charged to its client until it is answered.
         output = new OutputBuffer(loop, channel, backend.connector().tls() != null, null);
         flush = new TurnEnd(loop, this::flush);
@@ -84,14 +77,7 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
 
     /** Connects. The listener hears of it on a later turn, whatever happens. */
     public void open(List<Request> handshake) {
-        Address address = node.address();
-        InetAddress literal = NetUtil.createInetAddressFromIpAddressString(address.host());
-        CompletableFuture<InetSocketAddress> resolved = literal != null
-                ? completedFuture(new InetSocketAddress(literal, address.port()))
-                : CompletableFuture.supplyAsync(
-                        () -> new InetSocketAddress(address.host(), address.port()),
-                        backend.connector().blocking());
-        resolved.thenAcceptAsync(target -> connect(target, handshake), loop);
+        backend.connector().resolve(node.address()).thenAcceptAsync(target -> connect(target, handshake), loop);
     }
 
     private void connect(InetSocketAddress target, List<Request> handshake) {
@@ -109,7 +95,7 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
             if (connected.isSuccess()) {
                 // The kernel accepts connections for a frozen node too; only a reply shows that it is alive.
                 handshake.forEach(this::write);
-                write(PING);
+                write(Request.PING);
                 handshakeReplies = handshake.size() + 1;
             } else {
                 fail(ConnectionLostException.describe(connected.cause()));
@@ -134,9 +120,14 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
         return unflushed;
     }
 
-    /** When bytes last arrived. */
-    public long lastRead() {
-        return lastRead;
+    /** For how many nanoseconds no bytes have arrived. */
+    public long silentFor() {
+        return loop.now() - lastRead;
+    }
+
+    /** Whether an idle connection should be used, so that neither the node nor a firewall drops it. */
+    public boolean needsKeepAlive() {
+        return silentFor() > KEEP_ALIVE;
     }
 
     public boolean isReady() {
@@ -153,45 +144,20 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
         try {
             loop.onNodeRead();
             lastRead = loop.now();
-            if (!closed && !input.append(data, scanner.knownSize())) {
-                skipOversizedReply(data);
+            if (!closed && !input.read(data)) {
+                close("a reply is too large to buffer");
             }
-            readFrames();
 
         } finally {
             data.release();
-            input.settle();
         }
     }
 
-    /** A reply that there is no memory for is skipped, so that the others on this connection still arrive. */
-    private void skipOversizedReply(ByteBuf data) {
-        // A push answers no request, so no error can stand in for it.
-        boolean isPush = !discarding && input.size() > 0 && input.bytes()[input.start()] == '>';
-        discarding = true;
-        input.consume(scanner.discard(input.size()));
-        if (isPush || !input.append(data, 0)) {
-            close("a reply is too large to buffer");
-        }
-    }
-
-    private void readFrames() {
-        while (!closed && input.size() > 0) {
-            int from = input.start();
-            int to = scanner.scan(input.bytes(), from, input.end());
-            if (to < 0) {
-                input.consume(discarding ? scanner.discard(input.size()) : 0);
-                return;
-            }
-            input.consume(to - from);
-            if (discarding) {
-                discarding = false;
-                listener.onFrame(Errors.REPLY_TOO_LARGE.bytes(), 0, Errors.REPLY_TOO_LARGE.end());
-            } else if (handshakeReplies == 0) {
-                listener.onFrame(input.bytes(), from, to);
-            } else {
-                onHandshakeReply(Reply.keep(input.bytes(), from, to));
-            }
+    private void onFrame(byte[] bytes, int from, int to) {
+        if (handshakeReplies == 0) {
+            listener.onFrame(bytes, from, to);
+        } else {
+            onHandshakeReply(Reply.keep(bytes, from, to));
         }
     }
 
@@ -225,7 +191,7 @@ public final class NodeConnection extends ChannelInboundHandlerAdapter {
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
         if (!Transport.isNetworkFault(failure)) {
-            LoggerFactory.getLogger(NodeConnection.class).error("Closing a connection to {}", node, failure);
+            log.error("Closing a connection to {}", node, failure);
         }
         fail(ConnectionLostException.describe(failure));
     }

@@ -27,15 +27,17 @@ public final class Permissions {
         this.links = links;
     }
 
-    /** OK, or the server's refusal. For commands that concern other clients: it fails if the cluster cannot be asked. */
+    /**
+     * OK, or the server's refusal. For commands that concern other clients: it fails if the cluster cannot be asked.
+     */
     public CompletableFuture<Reply> checkNow(Request probe) {
         return AnyMaster.ask(links, Lane.CONTROL, probe)
                 .thenApply(reply -> reply.isError() && !reply.isError("BUSY") ? reply : Reply.OK);
     }
 
     /**
-     * The same for a command that concerns only its own connection. The verdict is kept for a second, or until rights are
-     * changed through this proxy; and while the cluster cannot be asked, the last one stands.
+     * The same for a command that concerns only its own connection. The verdict is kept for a second, or until rights
+     * are changed through this proxy; and while the cluster cannot be asked, the last one stands.
      */
     public CompletableFuture<Reply> check(String command, Supplier<CompletableFuture<Reply>> probe) {
         long now = links.backend().loop().now();

@@ -1,5 +1,9 @@
 package dev.tipline.backend;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.cluster.Node;
+import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import java.util.concurrent.CompletableFuture;
@@ -11,6 +15,13 @@ final class Question extends Outstanding {
 
     private Question(Request[] requests) {
         this.requests = requests;
+    }
+
+    /** Fails at once while the node is being backed off from. */
+    static CompletableFuture<Reply> ask(LinkSet links, Node node, Lane lane, Request... requests) {
+        return node.isBackingOff(links.backend().loop().now())
+                ? completedFuture(Errors.notRun(node.describeOutage()))
+                : ask(links.link(node, lane), requests);
     }
 
     static CompletableFuture<Reply> ask(Link link, Request... requests) {

@@ -10,8 +10,8 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What becomes of one client's calls that a node rejects or a link loses: which may be sent again, where and when. They wait
- * until nothing is in flight, and then go in rounds, one at a time for each slot.
+ * What becomes of one client's calls that a node rejects or a link loses: which may be sent again, where and when. They
+ * wait until nothing is in flight, and then go in rounds, one at a time for each slot.
  */
 final class Recovery {
     private final Dispatcher dispatcher;
@@ -129,7 +129,9 @@ final class Recovery {
         return retry;
     }
 
-    /** A user who may not read from replicas, or whose password has changed, still has its ordinary link to the master. */
+    /**
+     * A user who may not read from replicas, or whose password has changed, still has its ordinary link to the master.
+     */
     private boolean fallsBack(Call call, Link link, Loss loss) {
         return link.lane() == Lane.REPLICA
                 ? chooser.giveUpReplicas(call)

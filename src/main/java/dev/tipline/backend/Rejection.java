@@ -1,13 +1,10 @@
 package dev.tipline.backend;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
 import dev.tipline.cluster.Address;
 import dev.tipline.cluster.Node;
 import dev.tipline.cluster.Slots;
 import dev.tipline.discovery.Discovery;
 import dev.tipline.resp.Reply;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -58,7 +55,7 @@ public record Rejection(Kind kind, int slot, @Nullable Address target) {
         return UNAVAILABLE.matcher(text).matches() ? new Rejection(Kind.UNAVAILABLE, Slots.NONE, null) : null;
     }
 
-    public boolean isRedirect() {
+    boolean isRedirect() {
         return kind == Kind.MOVED || kind == Kind.ASK;
     }
 
@@ -87,11 +84,5 @@ public record Rejection(Kind kind, int slot, @Nullable Address target) {
         return isRedirect()
                 ? "its slot kept moving"
                 : kind == Kind.TRY_AGAIN ? "its keys are split by a slot migration" : reply.text();
-    }
-
-    /** How long to wait before this attempt: a few redirects are followed at once. */
-    static long backoffNanos(int attempts, boolean redirected) {
-        long ceiling = MILLISECONDS.toNanos(Math.min(4L << Math.min(attempts, 5), 100));
-        return redirected && attempts <= 3 ? 0 : ThreadLocalRandom.current().nextLong(ceiling / 2, ceiling);
     }
 }

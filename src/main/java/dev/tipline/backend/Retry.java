@@ -1,8 +1,11 @@
 package dev.tipline.backend;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import dev.tipline.cluster.Node;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** What is remembered of a call that has to wait or to be sent again. */
@@ -27,6 +30,12 @@ final class Retry {
         cause = why;
         target = redirect;
         asking = ask;
-        notBefore = now + Rejection.backoffNanos(attempts, redirect != null);
+        notBefore = now + backoffNanos(redirect != null);
+    }
+
+    /** How long to wait before this attempt: a few redirects are followed at once. */
+    private long backoffNanos(boolean redirected) {
+        long ceiling = MILLISECONDS.toNanos(Math.min(4L << Math.min(attempts, 5), 100));
+        return redirected && attempts <= 3 ? 0 : ThreadLocalRandom.current().nextLong(ceiling / 2, ceiling);
     }
 }

@@ -8,6 +8,9 @@ public interface Tracker {
     /** {@code CLIENT TRACKING ON} with its options, but no REDIRECT. */
     List<String> command();
 
+    /** Whether it hears of all keys with its prefixes, and not only of those that were read. */
+    boolean isBroadcast();
+
     /** Hears of an array of keys, or of a null for all. */
     void onInvalidation(Reply keys);
 

@@ -14,7 +14,9 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
-/** Replaces XREAD's {@code $} by the id that it stands for, so that a read that is repeated misses nothing in between. */
+/**
+ * Replaces XREAD's {@code $} by the id that it stands for, so that a read that is repeated misses nothing in between.
+ */
 public final class StreamPositions {
     private StreamPositions() {}
 

@@ -3,7 +3,7 @@ package dev.tipline.client;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.tipline.command.Command;
-import dev.tipline.pubsub.Topic;
+import dev.tipline.pubsub.TopicKind;
 import dev.tipline.resp.ErrorReplyException;
 import dev.tipline.resp.Errors;
 import dev.tipline.transaction.Transaction;
@@ -65,7 +65,7 @@ final class ClientLabels {
         long now = session.loop().now();
         ClientConnection connection = session.connection();
         Transaction transaction = session.transaction();
-        ToIntFunction<Topic.Kind> topics =
+        ToIntFunction<TopicKind> topics =
                 kind -> session.isSubscribed() ? session.subscriptions().count(kind) : 0;
         return "id=" + session.id()
                 + " addr=" + session.socket().remoteAddress()
@@ -75,9 +75,9 @@ final class ClientLabels {
                 + " idle=" + NANOSECONDS.toSeconds(now - activeAt)
                 + " flags=" + flags(session)
                 + " db=" + session.profile().database()
-                + " sub=" + topics.applyAsInt(Topic.Kind.CHANNEL)
-                + " psub=" + topics.applyAsInt(Topic.Kind.PATTERN)
-                + " ssub=" + topics.applyAsInt(Topic.Kind.SHARD)
+                + " sub=" + topics.applyAsInt(TopicKind.CHANNEL)
+                + " psub=" + topics.applyAsInt(TopicKind.PATTERN)
+                + " ssub=" + topics.applyAsInt(TopicKind.SHARD)
                 + " multi=" + (transaction == null ? -1 : transaction.size())
                 + " qbuf=" + connection.inputSize()
                 + " qbuf-free=0 argv-mem=0 multi-mem=0 rbs=0 rbp=0 obl=0 oll=0 omem=" + connection.outputSize()

@@ -51,12 +51,16 @@ final class Exchange extends RoutedCall {
     void carry(Command command, Request request, int slot) {
         int size = request.size();
         if (size > MAX_OWN_BYTES) {
-            Request kept = request.keep();
-            prepare(kept.bytes(), kept.start(), kept.end(), command, slot);
+            carryKept(command, request.keep(), slot);
             return;
         }
         System.arraycopy(request.bytes(), request.start(), room(size), 0, size);
         prepare(own, 0, size, command, slot);
+    }
+
+    /** The same for a request that stays valid by itself. */
+    void carryKept(Command command, Request kept, int slot) {
+        prepare(kept.bytes(), kept.start(), kept.end(), command, slot);
     }
 
     /** For a command that may block, whose duration says nothing of speed. */

@@ -11,7 +11,6 @@ import dev.tipline.resp.Request;
 import dev.tipline.routing.Plan;
 import dev.tipline.routing.Script;
 import dev.tipline.routing.SplitCall;
-import dev.tipline.routing.SplitRequest;
 import org.jspecify.annotations.Nullable;
 
 /** Pipelines one client's ordinary requests straight to their nodes, with no string, future or lock on the way. */
@@ -60,18 +59,17 @@ final class FastPath {
         if (!keys.isCertain()) {
             return false;
         }
-        int slot = Plan.slotOf(request, keys);
-        if (slot == Slots.NONE) {
-            return forwardWithoutKeys(command, request, slot);
+        Plan plan = Plan.of(command, request, keys);
+        if (plan.slot() == Slots.NONE) {
+            return forwardWithoutKeys(command, request, Slots.NONE);
         }
-        if (slot == Slots.SEVERAL && !maySplitAtOnce(command, request, keys)) {
-            return false;
-        }
-        if (!overlaps.admits(command, request, keys, slot != Slots.SEVERAL)) {
+        boolean inOneSlot = plan.route() == Plan.Route.ONE_NODE;
+        boolean splits = plan.route() == Plan.Route.SPLIT && session.login().maySplitUnchecked(command);
+        if (!(inOneSlot || splits) || !overlaps.admits(command, request, keys, inOneSlot)) {
             return false;
         }
         stats.sample(request, keys);
-        return slot == Slots.SEVERAL ? split(command, request, keys) : forward(command, request, slot, null);
+        return splits ? split(command, request, keys) : forward(command, request, plan.slot(), null);
     }
 
     /** A script runs alone if it may publish, or if its node may have to be given it first. */
@@ -128,22 +126,14 @@ final class FastPath {
         return true;
     }
 
-    /** A named user's write is first checked as a whole, so that a key it may not touch stops all of it. */
-    private boolean maySplitAtOnce(Command command, Request request, Keys keys) {
-        return Plan.of(command, request, keys).route() == Plan.Route.SPLIT
-                && (command.isReadOnly() || session.login().isDefaultUser());
-    }
-
     private boolean split(Command command, Request request, Keys keys) {
         Exchange exchange = replies.reserve(session.replyMode().silencesNext());
         exchange.carry(command, request, Slots.SEVERAL);
         keyedInFlight = true;
         try {
-            SplitRequest parts = SplitRequest.bySlot(command, request, keys, dispatcher.account());
-            if (parts.parts() < keys.count()) {
+            if (SplitCall.send(dispatcher, command, request, keys, exchange) < keys.count()) {
                 overlaps.add(command, request, keys);
             }
-            new SplitCall(command, parts, dispatcher.account(), exchange).send(dispatcher);
         } catch (ErrorReplyException malformed) {
             exchange.complete(ErrorReplyException.replyFor(malformed));
         }

@@ -52,10 +52,11 @@ record Handshake(Session session) {
                     if (!session.login().isAdmitted()) {
                         throw new ErrorReplyException(
                                 "NOAUTH HELLO must be called with the client already authenticated, otherwise the "
-                                        + "HELLO AUTH <user> <pass> option can be used to authenticate the client and select the RESP protocol version at the same time");
+                                        + "HELLO AUTH <user> <pass> option can be used to authenticate the client "
+                                        + "and select the RESP protocol version at the same time");
                     }
                     newName.ifPresent(session.labels()::setName);
-                    return session.login().use(session.profile().with(protocol));
+                    return session.links().use(session.profile().with(protocol));
                 })
                 .thenApply(done -> greeting(protocol));
     }
@@ -75,12 +76,11 @@ record Handshake(Session session) {
         Profile profile = session.profile().withDatabase((int) index);
         return profile.equals(session.profile())
                 ? completedFuture(Reply.OK)
-                : session.dispatcher()
-                        .links()
+                : session.links()
                         .check(profile)
                         .thenCompose(reply -> reply.isError()
                                 ? completedFuture(reply)
-                                : session.login().use(profile).thenApply(done -> reply));
+                                : session.links().use(profile).thenApply(done -> reply));
     }
 
     CompletableFuture<Reply> reset() {

@@ -102,31 +102,39 @@ final class Interpreter {
         }
         hasLookedUp = false;
         Reply refusal = gatekeeper.refusal(command, request);
-        if (command != null && refusal == null) {
-            session.stats().sample(request, worker.findKeys(command, request));
-            Transaction transaction = session.transaction();
-            if (transaction != null && !Gatekeeper.controlsTransaction(command)) {
-                queue(transaction, command, request.keep());
-            } else {
-                serve(command, request.keep());
-            }
-            return true;
+        if (refusal == null) {
+            takeUp(requireNonNull(command), request.keep());
+        } else {
+            refuse(command, request, refusal);
         }
+        return true;
+    }
+
+    private void takeUp(Command command, Request request) {
+        session.stats().sample(request, worker.findKeys(command, request));
+        Transaction transaction = session.transaction();
+        if (transaction != null && !Gatekeeper.controlsTransaction(command)) {
+            queue(transaction, command, request);
+        } else {
+            serve(command, request);
+        }
+    }
+
+    private void refuse(@Nullable Command command, Request request, Reply refusal) {
         Exchange exchange = replies.reserve(session.replyMode().silencesNext());
         if (command != null && command.acceptsArgumentCount(request.count())) {
             exchange.carry(command, request, Slots.NONE);
         } else if (command != null) {
             session.stats().countMalformed(command);
         }
-        exchange.complete(requireNonNull(refusal));
+        exchange.complete(refusal);
         plain = session.isPlain();
-        return true;
     }
 
     /** The reply waits for a node's verdict, but the next request need not. */
     private void queue(Transaction transaction, Command command, Request request) {
         Exchange exchange = replies.reserve(session.replyMode().silencesNext());
-        exchange.carry(command, request, Slots.NONE);
+        exchange.carryKept(command, request, Slots.NONE);
         exchange.leaveUntimed();
         pauseFor(backend.onLoop(Plan.resolve(command, request, backend.discovery()))
                 .handle((plan, failure) -> {
@@ -144,7 +152,7 @@ final class Interpreter {
         boolean waits = Services.letsMessagesPass(command, request);
         boolean silent = session.replyMode().silencesNext();
         Exchange exchange = waits ? replies.unplaced(silent) : replies.reserve(silent);
-        exchange.carry(command, request, Slots.NONE);
+        exchange.carryKept(command, request, Slots.NONE);
         // The dispatcher charges what it sends, but a request that waits is held elsewhere.
         long held = waits ? request.size() : 0;
         dispatcher.account().charge(held);

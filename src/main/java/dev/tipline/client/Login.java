@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tipline.backend.Backend;
 import dev.tipline.backend.ClientLinks;
+import dev.tipline.command.Command;
 import dev.tipline.pool.Credentials;
-import dev.tipline.pool.Profile;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.RequestLimits;
@@ -48,8 +48,9 @@ final class Login {
         return state == State.LOCKED_OUT;
     }
 
-    boolean isDefaultUser() {
-        return links.profile().userName().equals("default");
+    /** A named user's write is first checked as a whole, so that a key it may not touch stops all of it. */
+    boolean maySplitUnchecked(Command command) {
+        return command.isReadOnly() || links.profile().userName().equals("default");
     }
 
     boolean needsAdmission() {
@@ -97,12 +98,7 @@ final class Login {
                 return completedFuture(reply);
             }
             state = State.ADMITTED;
-            return use(links.profile().with(credentials)).thenApply(connected -> reply);
+            return links.use(links.profile().with(credentials)).thenApply(connected -> reply);
         });
-    }
-
-    /** Changes the client's user, protocol or database. */
-    CompletableFuture<?> use(Profile profile) {
-        return links.use(profile);
     }
 }

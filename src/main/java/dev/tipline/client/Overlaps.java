@@ -8,9 +8,9 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys of one client's requests in flight that have several in one slot. On a half-migrated slot a node refuses such a
- * request, yet serves a later one that has only some of its keys, and the first could then never run in order. So that
- * later one waits. One with the very same keys need not, since it would be refused as well.
+ * The keys of one client's requests in flight that have several in one slot. On a half-migrated slot a node refuses
+ * such a request, yet serves a later one that has only some of its keys, and the first could then never run in order.
+ * So that later one waits. One with the very same keys need not, since it would be refused as well.
  */
 final class Overlaps {
     private static final int MAX_KEYS = 1024;

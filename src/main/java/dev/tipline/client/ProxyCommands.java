@@ -6,7 +6,7 @@ import dev.tipline.backend.Dispatcher;
 import dev.tipline.blocking.ReplicationWait;
 import dev.tipline.command.Command;
 import dev.tipline.pubsub.Monitor;
-import dev.tipline.pubsub.Topic;
+import dev.tipline.pubsub.TopicKind;
 import dev.tipline.resp.ErrorReplyException;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Protocol;
@@ -16,6 +16,7 @@ import dev.tipline.routing.ClusterScan;
 import dev.tipline.routing.Scripts;
 import dev.tipline.transaction.Transaction;
 import java.time.Instant;
+import java.time.temporal.ChronoField;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
@@ -30,7 +31,7 @@ record ProxyCommands(Session session) {
             case SELECT -> new Handshake(session).select(request);
             case RESET -> new Handshake(session).reset();
             case CLIENT_NO_TOUCH ->
-                session.login()
+                session.links()
                         .use(session.profile().withNoTouch(isOn(request)))
                         .thenApply(done -> Reply.OK);
             case SCAN -> ClusterScan.page(dispatcher, command, request);
@@ -40,12 +41,12 @@ record ProxyCommands(Session session) {
                 session.transaction() != null
                         ? completedFuture(Reply.error("ERR WATCH inside MULTI is not allowed"))
                         : session.watches().watch(request);
-            case SUBSCRIBE -> session.subscriptions().subscribe(Topic.Kind.CHANNEL, request);
-            case PSUBSCRIBE -> session.subscriptions().subscribe(Topic.Kind.PATTERN, request);
-            case SSUBSCRIBE -> session.subscriptions().subscribe(Topic.Kind.SHARD, request);
-            case UNSUBSCRIBE -> session.subscriptions().unsubscribe(Topic.Kind.CHANNEL, request);
-            case PUNSUBSCRIBE -> session.subscriptions().unsubscribe(Topic.Kind.PATTERN, request);
-            case SUNSUBSCRIBE -> session.subscriptions().unsubscribe(Topic.Kind.SHARD, request);
+            case SUBSCRIBE -> session.subscriptions().subscribe(TopicKind.CHANNEL, request);
+            case PSUBSCRIBE -> session.subscriptions().subscribe(TopicKind.PATTERN, request);
+            case SSUBSCRIBE -> session.subscriptions().subscribe(TopicKind.SHARD, request);
+            case UNSUBSCRIBE -> session.subscriptions().unsubscribe(TopicKind.CHANNEL, request);
+            case PUNSUBSCRIBE -> session.subscriptions().unsubscribe(TopicKind.PATTERN, request);
+            case SUNSUBSCRIBE -> session.subscriptions().unsubscribe(TopicKind.SHARD, request);
             case MONITOR -> monitor();
             case WAIT -> session.blocked().await(new ReplicationWait(dispatcher, request));
             case CLIENT_LIST -> new OtherClients(session).list(request);
@@ -128,7 +129,7 @@ record ProxyCommands(Session session) {
     private static Reply time(Instant now) {
         return Reply.array(
                 Reply.bulk(Long.toString(now.getEpochSecond())),
-                Reply.bulk(Long.toString(now.get(java.time.temporal.ChronoField.MICRO_OF_SECOND))));
+                Reply.bulk(Long.toString(now.get(ChronoField.MICRO_OF_SECOND))));
     }
 
     private static boolean isOn(Request request) {

@@ -6,7 +6,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.tipline.backend.Backend;
 import dev.tipline.cluster.Topology;
 import dev.tipline.command.Spelling;
-import dev.tipline.routing.InfoMerger;
+import dev.tipline.routing.ProxyFacts;
 import dev.tipline.stats.Refusal;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -20,7 +20,7 @@ final class ProxyInfo {
 
     private ProxyInfo() {}
 
-    static InfoMerger.ProxyFacts of(Session session) {
+    static ProxyFacts of(Session session) {
         Clients clients = session.clients();
         Backend backend = session.backend();
         Topology topology = backend.topology();
@@ -52,6 +52,6 @@ final class ProxyInfo {
                 "tipline_cross_slot", Spelling.of(clients.settings().crossSlot().mode()));
         section.put("tipline_read_from", Spelling.of(backend.settings().readFrom()));
         section.put("tipline_buffered_bytes", clients.memory().used());
-        return new InfoMerger.ProxyFacts(replacements, section);
+        return new ProxyFacts(replacements, section);
     }
 }

@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Puts one client's replies in the order of its requests, whatever order they come in.
  *
- * <p>Like a server, it answers the requests of one read, a batch, with one write, however many nodes they went to. Replies
- * leave earlier once there are many, or if the rest of their batch is slow.
+ * <p>Like a server, it answers the requests of one read, a batch, with one write, however many nodes they went to.
+ * Replies leave earlier once there are many, or if the rest of their batch is slow.
  */
 final class ReplyQueue {
     /** What an exchange takes beside its request and reply. */

@@ -23,7 +23,7 @@ final class Rights {
 
     /** Fails with the server's own error if the user may not run the command. */
     static CompletableFuture<Reply> check(Session session, Command command, Request request) {
-        ClientLinks links = session.dispatcher().links();
+        ClientLinks links = session.links();
         CompletableFuture<Reply> verdict = switch (command.handler()) {
             case CLIENT_KILL -> links.permissions().checkNow(killNobody(request));
             case CLIENT_LIST -> links.permissions().checkNow(subcommand(request, "ID", NO_SUCH_CLIENT));

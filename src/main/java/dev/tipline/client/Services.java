@@ -12,7 +12,6 @@ import dev.tipline.cluster.Slots;
 import dev.tipline.command.Command;
 import dev.tipline.command.Handler;
 import dev.tipline.command.Keys;
-import dev.tipline.crossslot.CrossSlotCommands;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.ReplyScanner;
@@ -21,9 +20,10 @@ import dev.tipline.routing.FanOut;
 import dev.tipline.routing.Plan;
 import dev.tipline.routing.RoutedCall;
 import dev.tipline.routing.Script;
+import dev.tipline.routing.ScriptCommands;
 import dev.tipline.routing.SplitCall;
-import dev.tipline.routing.SplitRequest;
 import dev.tipline.routing.TemporaryKeys;
+import dev.tipline.routing.WholeRequest;
 import dev.tipline.transaction.CommandRunner;
 import java.util.List;
 import java.util.Map;
@@ -111,19 +111,13 @@ record Services(Session session) implements CommandRunner {
 
     private CompletableFuture<Reply> split(Command command, Request request, Keys keys) {
         Dispatcher dispatcher = session.dispatcher();
-        CompletableFuture<Optional<Reply>> objection =
-                command.isReadOnly() || session.login().isDefaultUser()
-                        ? completedFuture(Optional.empty())
-                        : CrossSlotCommands.offer(dispatcher, command, request, keys, false);
+        CompletableFuture<Optional<Reply>> objection = session.login().maySplitUnchecked(command)
+                ? completedFuture(Optional.empty())
+                : WholeRequest.offer(dispatcher, command, request, keys, false);
         return objection.thenCompose(refusal -> refusal.map(CompletableFuture::completedFuture)
                 .orElseGet(() -> {
                     FutureCall whole = new FutureCall(request, command, Slots.SEVERAL);
-                    new SplitCall(
-                                    command,
-                                    SplitRequest.bySlot(command, request, keys, dispatcher.account()),
-                                    dispatcher.account(),
-                                    whole)
-                            .send(dispatcher);
+                    SplitCall.send(dispatcher, command, request, keys, whole);
                     return whole.reply();
                 }));
     }
@@ -133,7 +127,7 @@ record Services(Session session) implements CommandRunner {
         FanOut fanOut = new FanOut(session.dispatcher(), () -> ProxyInfo.of(session), clients.computing());
         return switch (command.handler()) {
             case FUNCTION_LOAD, SCRIPT_LOAD, SCRIPT_EXISTS, SCRIPT_FLUSH ->
-                clients.scripts().fanOut(fanOut, command, request, answered);
+                new ScriptCommands(clients.scripts(), fanOut).run(command, request, answered);
             case RIGHTS_CHANGE ->
                 fanOut.run(command, request, answered)
                         .whenComplete((reply, failure) ->

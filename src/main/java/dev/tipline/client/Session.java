@@ -87,8 +87,12 @@ final class Session {
         return dispatcher;
     }
 
+    ClientLinks links() {
+        return dispatcher.links();
+    }
+
     Profile profile() {
-        return dispatcher.links().profile();
+        return dispatcher.profile();
     }
 
     Login login() {
@@ -192,7 +196,7 @@ final class Session {
 
     /** CLIENT CACHING lasts for one command or transaction; other CLIENT commands do not count. */
     void afterCommand(Command command) {
-        if (tracking != null && transaction == null && !command.handler().name().startsWith("CLIENT_")) {
+        if (tracking != null && transaction == null && !command.handler().isClientSubcommand()) {
             tracking.clearCaching();
         }
     }

@@ -1,13 +1,16 @@
 package dev.tipline.cluster;
 
 import dev.tipline.resp.Decimal;
+import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 
 /** A host name or IP address, and a port. It is resolved only when a connection is made. */
 public record Address(String host, int port) {
 
-    /** Reads {@code host:port}, with an IPv6 address in brackets or, as Redis writes it, bare. The host may be empty. */
+    /**
+     * Reads {@code host:port}, with an IPv6 address in brackets or, as Redis writes it, bare. The host may be empty.
+     */
     public static Optional<Address> parse(String text) {
         int colon = text.lastIndexOf(':');
         long port = colon < 0 ? -1 : Decimal.parse(text.substring(colon + 1));
@@ -18,7 +21,7 @@ public record Address(String host, int port) {
     }
 
     public static Address of(InetSocketAddress socket) {
-        return new Address(io.netty.util.NetUtil.toAddressString(socket.getAddress()), socket.getPort());
+        return new Address(NetUtil.toAddressString(socket.getAddress()), socket.getPort());
     }
 
     static String withoutBrackets(String host) {

@@ -65,8 +65,9 @@ public final class Node {
         return !isReachable() && now - retryAt < 0;
     }
 
-    public String lastFailure() {
-        return lastFailure;
+    /** The node and its last failure, for an error. */
+    public String describeOutage() {
+        return "node " + address + ": " + lastFailure;
     }
 
     /** Whether the last health check found a replica that is loaded and linked to its master. */

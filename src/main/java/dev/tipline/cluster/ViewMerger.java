@@ -54,7 +54,9 @@ public final class ViewMerger {
         return new Topology(members, owners);
     }
 
-    /** The higher epoch wins, as in the cluster itself; and a master is believed when it says that a slot has left it. */
+    /**
+     * The higher epoch wins, as in the cluster itself; and a master is believed when it says that a slot has left it.
+     */
     private static boolean supersedes(Member claimed, Member held, ClusterView view, boolean isFresh) {
         return claimed.id().equals(held.id())
                 || claimed.epoch() > held.epoch()

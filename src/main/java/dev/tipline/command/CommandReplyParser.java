@@ -9,7 +9,9 @@ import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a {@code COMMAND} reply in its six-, seven- and ten-field forms. What it does not understand, it asks about. */
+/**
+ * Reads a {@code COMMAND} reply in its six-, seven- and ten-field forms. What it does not understand, it asks about.
+ */
 final class CommandReplyParser {
     private static final int FLAGS = 2;
     private static final int FIRST_KEY = 3;

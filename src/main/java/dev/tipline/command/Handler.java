@@ -99,6 +99,10 @@ public enum Handler {
         return name().endsWith("SUBSCRIBE");
     }
 
+    public boolean isClientSubcommand() {
+        return name().startsWith("CLIENT_");
+    }
+
     /** Whether the command is served without being sent on as it is. */
     public boolean answersItself() {
         return kind == Kind.ANSWER || kind == Kind.CONNECTION;

@@ -21,7 +21,9 @@ public final class Keys {
         return new Keys().find(command, request);
     }
 
-    /** From the names that {@code COMMAND GETKEYS} gave: the first where it first occurs, the others where they last do. */
+    /**
+     * From the names that {@code COMMAND GETKEYS} gave: the first where it first occurs, the others where they last do.
+     */
     public static Keys named(Command command, Request request, List<String> names) {
         List<String> words = request.words();
         Map<String, Integer> lastIndex = new HashMap<>();

@@ -34,7 +34,7 @@ public final class Spelling {
     }
 
     /** {@code CONFIG SET} becomes {@code config|set}. */
-    public static String commandName(String written) {
+    static String commandName(String written) {
         return written.strip().toLowerCase(Locale.ROOT).replaceAll("[\\s\\u00a0|]+", "|");
     }
 }

@@ -13,7 +13,9 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
-/** Read-only commands over several slots: each key is fetched with a plain read, and the proxy computes off the loop. */
+/**
+ * Read-only commands over several slots: each key is fetched with a plain read, and the proxy computes off the loop.
+ */
 final class Computation {
     private Computation() {}
 

@@ -16,8 +16,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
 /**
- * MSETNX, slot by slot in ascending order, so that of two clients that race for the same keys one wins them all. If a key
- * appears meanwhile, those already set are taken back.
+ * MSETNX, slot by slot in ascending order, so that of two clients that race for the same keys one wins them all. If a
+ * key appears meanwhile, those already set are taken back.
  */
 final class ConditionalSet {
     /** A key that someone has written to since is theirs. */

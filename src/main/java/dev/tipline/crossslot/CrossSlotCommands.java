@@ -3,24 +3,20 @@ package dev.tipline.crossslot;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.tipline.backend.Backend;
-import dev.tipline.backend.Block;
 import dev.tipline.backend.Dispatcher;
 import dev.tipline.blocking.BlockedState;
-import dev.tipline.cluster.Slots;
 import dev.tipline.command.Command;
 import dev.tipline.command.Keys;
-import dev.tipline.command.Layer;
-import dev.tipline.command.Setting;
 import dev.tipline.pool.Profile;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import dev.tipline.routing.Futures;
+import dev.tipline.routing.WholeRequest;
 import dev.tipline.stats.Refusal;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Supplier;
@@ -48,7 +44,7 @@ public final class CrossSlotCommands {
             Dispatcher dispatcher, Command command, Request request, Keys keys, @Nullable BlockedState blocked) {
         Reply refusal = settings.refusal(command, request, keys);
         boolean blocks = command.blocking().appliesTo(request);
-        return offer(dispatcher, command, request, keys, blocks).thenCompose(verdict -> {
+        return WholeRequest.offer(dispatcher, command, request, keys, blocks).thenCompose(verdict -> {
             if (verdict.isPresent() && (refusal == null || !blocks)) {
                 return completedFuture(verdict.get());
             }
@@ -66,32 +62,6 @@ public final class CrossSlotCommands {
             return Futures.asReply(() -> run(job, CrossSlotSettings.waits(command, request, keys) ? blocked : null))
                     .whenComplete((reply, failure) -> job.release());
         });
-    }
-
-    /**
-     * Lets a node judge the whole request. It checks the user's rights to the command and to every key before it says
-     * CROSSSLOT; any other reply is the request's outcome. A request that may block is only queued and discarded.
-     */
-    public static CompletableFuture<Optional<Reply>> offer(
-            Dispatcher dispatcher, Command command, Request request, Keys keys, boolean blocks) {
-        // A node that does not know of these keys would run the request where it is.
-        if (command.layerOf(Setting.KEYS) == Layer.OVERRIDE) {
-            return completedFuture(Optional.empty());
-        }
-        int slot = Slots.of(request, keys.index(0));
-        if (!blocks) {
-            return dispatcher
-                    .send(request, slot)
-                    .thenApply(reply -> Optional.of(reply).filter(outcome -> !outcome.isError("CROSSSLOT")));
-        }
-        Block rehearsal = Block.rehearsing(List.of(request), slot);
-        return dispatcher
-                .submit(rehearsal)
-                .thenApply(reply -> reply.isError()
-                        ? Optional.of(reply)
-                        : rehearsal.queueingReplies().stream()
-                                .filter(Block::isObjection)
-                                .findFirst());
     }
 
     private CompletableFuture<Reply> run(Job job, @Nullable BlockedState blocked) {
@@ -118,7 +88,7 @@ public final class CrossSlotCommands {
                 return completedFuture(reply);
             }
             KeyWatcher watcher = watchers.computeIfAbsent(
-                    job.dispatcher().links().profile(),
+                    job.dispatcher().profile(),
                     profile -> new KeyWatcher(backend, profile, () -> watchers.remove(profile)));
             List<String> keys = job.keys().names(job.request()).subList(0, watchedKeys);
             return blocked.await(new Waiter(job, attempt, watcher, keys));

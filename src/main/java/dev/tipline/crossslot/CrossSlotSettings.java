@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record CrossSlotSettings(CrossSlotMode mode, long maxBytes, int maxKeys) {
 
     /** The least mode that serves the request, or null if none does. */
-    public static @Nullable CrossSlotMode modeNeeded(Command command, Request request, Keys keys) {
+    private static @Nullable CrossSlotMode modeNeeded(Command command, Request request, Keys keys) {
         boolean blocks = waits(command, request, keys);
         boolean served = switch (command.crossSlot()) {
             case NEVER -> false;

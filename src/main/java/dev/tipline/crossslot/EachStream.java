@@ -36,10 +36,9 @@ final class EachStream {
             // With all keys in one slot, the server gives its own error for the odd one out.
             List<String> words = request.words();
             Collections.fill(words.subList(job.keys().index(0), words.size()), job.key(0));
-            return FirstKey.withoutBlocking(job, Request.of(words), Slots.of(job.key(0)))
-                    .thenApply(error -> {
-                        throw new ErrorReplyException(error);
-                    });
+            return job.withoutBlocking(Request.of(words), Slots.of(job.key(0))).thenApply(error -> {
+                throw new ErrorReplyException(error);
+            });
         }
         boolean blocks = job.command().blocking().appliesTo(request);
         return (blocks ? StreamPositions.pinned(job.dispatcher(), job.command(), request) : completedFuture(request))
@@ -52,7 +51,7 @@ final class EachStream {
         return readAll(UnaryOperator.identity()).thenApply(replies -> {
             job.release();
             List<Reply> found = replies.stream().filter(Reply::isAggregate).toList();
-            Optional<Reply> error = replies.stream().filter(Reply::isError).findFirst();
+            Optional<Reply> error = Reply.firstError(replies);
             if (error.isPresent()) {
                 return found.isEmpty() || job.command().isReadOnly()
                         ? error.get()
@@ -82,7 +81,7 @@ final class EachStream {
     private CompletableFuture<List<Reply>> readAll(UnaryOperator<Request> adjustment) {
         return Futures.each(
                 IntStream.range(0, byKey.parts()).boxed().toList(),
-                part -> FirstKey.withoutBlocking(job, adjustment.apply(byKey.request(part)), byKey.slot(part))
+                part -> job.withoutBlocking(adjustment.apply(byKey.request(part)), byKey.slot(part))
                         .thenApply(reply -> job.command().isReadOnly() ? job.admit(reply) : reply));
     }
 }

@@ -2,13 +2,10 @@ package dev.tipline.crossslot;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.tipline.backend.Block;
-import dev.tipline.backend.FutureCall;
 import dev.tipline.cluster.Node;
 import dev.tipline.resp.Errors;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
-import dev.tipline.routing.Futures;
 import dev.tipline.routing.SplitRequest;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -26,7 +23,9 @@ final class FirstKey {
                 job.command(), job.request(), job.keys(), job.dispatcher().account());
     }
 
-    /** A null if all keys are empty. They are looked at together, but an answer is awaited only when its turn has come. */
+    /**
+     * A null if all keys are empty. They are looked at together, but an answer is awaited only when its turn has come.
+     */
     CompletableFuture<Reply> attempt() {
         List<CompletableFuture<Reply>> counts =
                 IntStream.range(0, byKey.parts()).mapToObj(this::count).toList();
@@ -46,7 +45,9 @@ final class FirstKey {
                 : job.dispatcher().links().ask(master, Request.of("EXISTS", job.key(nth)));
     }
 
-    /** The first pop is tried in any case, so that the server sees the other arguments. A wait passes over a dead shard. */
+    /**
+     * The first pop is tried in any case, so that the server sees the other arguments. A wait passes over a dead shard.
+     */
     private CompletableFuture<Reply> pop(int nth, Reply count) {
         boolean passedOver =
                 Errors.isFromProxy(count) && job.command().blocking().possible();
@@ -54,19 +55,6 @@ final class FirstKey {
             return completedFuture(job.protocol().nullArray());
         }
         validated = true;
-        return withoutBlocking(job, byKey.request(nth), byKey.slot(nth));
-    }
-
-    /** Inside a transaction, a blocking command answers at once. */
-    static CompletableFuture<Reply> withoutBlocking(Job job, Request request, int slot) {
-        if (!job.command().blocking().appliesTo(request)) {
-            return job.dispatcher().submit(new FutureCall(request, job.command(), slot));
-        }
-        Block block = job.command().isReadOnly()
-                ? Block.reading(List.of(request), slot)
-                : Block.executing(List.of(request), slot);
-        return Futures.asReply(() -> job.dispatcher()
-                .submit(block)
-                .thenApply(reply -> block.results(reply).get(0)));
+        return job.withoutBlocking(byKey.request(nth), byKey.slot(nth));
     }
 }

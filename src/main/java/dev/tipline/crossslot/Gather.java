@@ -22,8 +22,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Brings copies of the keys that a command only reads into the slot of the one that it writes, and has the server run it
- * there. The copies are made and deleted inside the command's own transaction, so nobody can see them.
+ * Brings copies of the keys that a command only reads into the slot of the one that it writes, and has the server run
+ * it there. The copies are made and deleted inside the command's own transaction, so nobody can see them.
  */
 final class Gather {
     private Gather() {}

@@ -8,7 +8,9 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 
-/** PFCOUNT over several keys: the server's two encodings of its registers, and Otmar Ertl's estimator, which it uses. */
+/**
+ * PFCOUNT over several keys: the server's two encodings of its registers, and Otmar Ertl's estimator, which it uses.
+ */
 final class HyperLogLog {
     private static final int REGISTERS = 1 << 14;
     private static final int REGISTER_BITS = 6;

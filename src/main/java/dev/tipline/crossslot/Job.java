@@ -1,6 +1,8 @@
 package dev.tipline.crossslot;
 
+import dev.tipline.backend.Block;
 import dev.tipline.backend.Dispatcher;
+import dev.tipline.backend.FutureCall;
 import dev.tipline.cluster.Slots;
 import dev.tipline.command.Command;
 import dev.tipline.command.Keys;
@@ -9,7 +11,9 @@ import dev.tipline.resp.Errors;
 import dev.tipline.resp.Protocol;
 import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
+import dev.tipline.routing.Futures;
 import dev.tipline.stats.Refusal;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** One cross-slot command being served, with the limit on what it may fetch. Confined to the client's loop. */
@@ -66,6 +70,16 @@ final class Job {
     /** Sends a command whose one key is its first argument. */
     CompletableFuture<Reply> onKey(String... words) {
         return dispatcher.send(Request.of(words), Slots.of(words[1]));
+    }
+
+    /** Sends a form of the command. One that may block goes inside a transaction, where it answers at once. */
+    CompletableFuture<Reply> withoutBlocking(Request part, int slot) {
+        if (!command.blocking().appliesTo(part)) {
+            return dispatcher.submit(new FutureCall(part, command, slot));
+        }
+        Block block = command.isReadOnly() ? Block.reading(List.of(part), slot) : Block.executing(List.of(part), slot);
+        return Futures.asReply(() ->
+                dispatcher.submit(block).thenApply(reply -> block.results(reply).get(0)));
     }
 
     /** Counts fetched data, and throws once there is too much. */

@@ -82,6 +82,11 @@ final class KeyWatcher implements Tracker {
     }
 
     @Override
+    public boolean isBroadcast() {
+        return false;
+    }
+
+    @Override
     public void onInvalidation(Reply changed) {
         (changed.isNull() ? List.copyOf(keys.keySet()) : changed.texts()).forEach(this::signal);
     }

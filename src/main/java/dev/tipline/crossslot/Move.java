@@ -16,9 +16,9 @@ import java.util.concurrent.CompletableFuture;
 
 /**
  * Moves an element or a whole key to another slot, in three atomic steps. The command itself first moves it to a
- * {@link Parcel} beside the source, which settles every race for it. A copy of the parcel is then delivered with the same
- * command beside the destination. Last, the parcel is deleted, or put back if the delivery failed. So at every moment
- * the data is in the cluster, and never only in the proxy.
+ * {@link Parcel} beside the source, which settles every race for it. A copy of the parcel is then delivered with the
+ * same command beside the destination. Last, the parcel is deleted, or put back if the delivery failed. So at every
+ * moment the data is in the cluster, and never only in the proxy.
  */
 final class Move {
     private static final Reply WRONG_TYPE =

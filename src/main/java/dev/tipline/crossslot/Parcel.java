@@ -21,8 +21,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A hidden key beside a move's source that holds the data in transit. A journal, also beside the source, lists parcels by
- * the time they are due. If a proxy dies in mid-move, the next move from that source, by any proxy, puts the parcel back.
+ * A hidden key beside a move's source that holds the data in transit. A journal, also beside the source, lists parcels
+ * by the time they are due. If a proxy dies in mid-move, the next move from that source, by any proxy, puts the parcel
+ * back.
  *
  * @param name its label is the kind's initial, the due time in milliseconds, a dash and a random part
  */
@@ -145,7 +146,7 @@ record Parcel(String source, String name, Kind kind, long dueAt) {
     /** The client waits for one attempt. If that fails, the rest happens behind its back, and outlives it. */
     private static CompletableFuture<Boolean> insist(
             Dispatcher client, Function<Dispatcher, CompletableFuture<Boolean>> step) {
-        Profile profile = client.links().profile();
+        Profile profile = client.profile();
         return step.apply(client).whenComplete((done, failure) -> {
             if (!Boolean.TRUE.equals(done)) {
                 retry(Dispatcher.detached(client.backend(), profile), step, MAX_RETRIES);

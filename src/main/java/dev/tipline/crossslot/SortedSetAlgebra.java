@@ -16,7 +16,9 @@ import java.util.Map;
 import java.util.function.DoubleBinaryOperator;
 import java.util.stream.Stream;
 
-/** ZUNION, ZINTER, ZINTERCARD and ZDIFF. Scores are combined in the server's order, so that sums round as they do there. */
+/**
+ * ZUNION, ZINTER, ZINTERCARD and ZDIFF. Scores are combined in the server's order, so that sums round as they do there.
+ */
 final class SortedSetAlgebra {
     private final CrossSlotStrategy strategy;
     private final double[] weights;

@@ -15,7 +15,9 @@ import java.util.concurrent.Future;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A cross-slot command that is blocked. It holds nothing on any node, and tries again when told that a key has changed. */
+/**
+ * A cross-slot command that is blocked. It holds nothing on any node, and tries again when told that a key has changed.
+ */
 final class Waiter implements Wait {
     private final Job job;
     private final Supplier<CompletableFuture<Reply>> attempts;

@@ -204,6 +204,6 @@ public final class CommandCatalog {
         }
         table.warnings().stream()
                 .filter(warning -> !before.warnings().contains(warning))
-                .forEach(warning -> log.warn("tipline.overrides: {}", Text.readable(Text.toBinary(warning))));
+                .forEach(warning -> log.warn("tipline.overrides: {}", Text.printable(warning)));
     }
 }

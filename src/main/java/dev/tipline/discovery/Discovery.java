@@ -10,19 +10,12 @@ import dev.tipline.command.CommandOverride;
 import dev.tipline.command.CommandTable;
 import dev.tipline.command.ReadFrom;
 import dev.tipline.command.Setting;
-import dev.tipline.pool.ConnectionLostException;
 import dev.tipline.pool.Connector;
-import dev.tipline.resp.ErrorReplyException;
-import dev.tipline.resp.Errors;
-import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import dev.tipline.transport.Threads;
-import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,8 +26,6 @@ public final class Discovery implements AutoCloseable {
     private static final Logger log = LoggerFactory.getLogger(Discovery.class);
 
     private final ScheduledExecutorService timer = Threads.forTimers("tipline-discovery");
-    /** Few, so that clients' questions cannot take many connections; each client has one question at a time. */
-    private final ExecutorService keyQuestions = Threads.fixed("tipline-getkeys", 4);
 
     private final ReadFrom readFrom;
     private final NodeDirectory directory;
@@ -43,6 +34,7 @@ public final class Discovery implements AutoCloseable {
     private final TopologyHolder holder;
     private final TopologyRefresher refresher;
     private final ReplicaChecks replicaChecks;
+    private final KeyLookup keyLookup;
     private volatile long rightsChangedAt = System.nanoTime();
 
     public Discovery(DiscoverySettings settings, Connector connector, List<CommandOverride> overrides) {
@@ -53,6 +45,7 @@ public final class Discovery implements AutoCloseable {
         holder = new TopologyHolder(masters -> masters.forEach(catalog::readFrom));
         refresher = new TopologyRefresher(settings, inquirer, holder, timer, catalog::readFrom);
         replicaChecks = new ReplicaChecks(inquirer, timer);
+        keyLookup = new KeyLookup(inquirer, this::topology);
     }
 
     /** Starts looking, and also runs the chore ten times a second on discovery's thread. */
@@ -129,31 +122,14 @@ public final class Discovery implements AutoCloseable {
 
     /** Asks {@code COMMAND GETKEYS}. An invalid request has no keys. Completes on no particular thread. */
     public CompletableFuture<List<String>> keysOf(Request request) {
-        List<String> words = request.words();
-        words.addAll(0, List.of("COMMAND", "GETKEYS"));
-        return CompletableFuture.supplyAsync(() -> askAnyMaster(Request.of(words)), keyQuestions)
-                .thenApply(reply -> reply.isError("NOPERM") ? reply.orThrow().texts() : reply.texts());
+        return keyLookup.keysOf(request);
     }
 
     @Override
     public void close() {
         timer.shutdownNow();
-        keyQuestions.shutdownNow();
+        keyLookup.close();
         inquirer.close();
-    }
-
-    private Reply askAnyMaster(Request question) {
-        String cause = "no master is known";
-        List<Node> masters = new ArrayList<>(topology().masters());
-        masters.sort(Comparator.comparing(node -> !node.isReachable()));
-        for (Node node : masters.subList(0, Math.min(3, masters.size()))) {
-            try {
-                return inquirer.ask(node, question).get(0);
-            } catch (ConnectionLostException | IllegalStateException failure) {
-                cause = ConnectionLostException.describe(failure);
-            }
-        }
-        throw new ErrorReplyException(Errors.notRun("no node could say where its keys are: " + cause));
     }
 
     private void tick(Runnable chore) {

@@ -22,7 +22,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Puts discovery's questions to nodes. Its methods block, and fail with an exception whose message is fit for a log. */
+/**
+ * Puts discovery's questions to nodes. Its methods block, and fail with an exception whose message is fit for a log.
+ */
 final class Inquirer implements AutoCloseable {
     private static final List<Request> VIEW = List.of(Request.of("CLUSTER", "NODES"), Request.of("CLUSTER", "SLOTS"));
 

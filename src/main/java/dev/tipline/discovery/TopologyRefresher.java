@@ -10,10 +10,6 @@ import dev.tipline.cluster.ClusterView;
 import dev.tipline.cluster.Member;
 import dev.tipline.cluster.Node;
 import dev.tipline.pool.ConnectionLostException;
-import java.net.InetAddress;
-import java.net.UnknownHostException;
-import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -28,22 +24,18 @@ import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Decides when to ask which nodes for their view. Nodes are asked side by side and each view is applied as it arrives,
  * so a frozen node delays nothing. Confined to the timer thread, apart from the methods that say otherwise.
  */
 final class TopologyRefresher {
-    private static final Logger log = LoggerFactory.getLogger(TopologyRefresher.class);
     private static final long MIN_GAP = MILLISECONDS.toNanos(40);
     private static final long HURRIED_GAP = MILLISECONDS.toNanos(90);
-    private static final long SEED_GAP = MILLISECONDS.toNanos(400);
     private static final long HURRY_SPAN = SECONDS.toNanos(2);
     private static final int NODES_PER_ROUND = 2;
 
-    private final List<Address> seeds;
+    private final Seeds seeds;
     private final long interval;
     private final Inquirer inquirer;
     private final TopologyHolder holder;
@@ -51,11 +43,9 @@ final class TopologyRefresher {
     private final Consumer<Node> onRecovery;
     private final Set<Node> suspects = ConcurrentHashMap.newKeySet();
     private final AtomicBoolean requested = new AtomicBoolean();
-    private final Set<Object> beingAsked = new HashSet<>();
-    private final Map<Address, String> seedFailures = new ConcurrentHashMap<>();
+    private final Set<Node> beingAsked = new HashSet<>();
     private volatile long lastRound;
     private volatile long lastView;
-    private long lastSeedRound;
     private long hurryUntil;
     private CompletableFuture<Boolean> lastSurvey = completedFuture(true);
     private @Nullable CompletableFuture<Boolean> nextSurvey;
@@ -67,7 +57,7 @@ final class TopologyRefresher {
             TopologyHolder holder,
             ScheduledExecutorService timer,
             Consumer<Node> onRecovery) {
-        this.seeds = settings.seeds();
+        this.seeds = new Seeds(settings.seeds(), inquirer, timer, this::onSeedView);
         this.interval = settings.topologyInterval().toNanos();
         this.inquirer = inquirer;
         this.holder = holder;
@@ -76,7 +66,6 @@ final class TopologyRefresher {
         long longAgo = System.nanoTime() - TimeUnit.DAYS.toNanos(1) - 10 * interval;
         lastRound = longAgo;
         lastView = longAgo;
-        lastSeedRound = longAgo;
         hurryUntil = longAgo;
     }
 
@@ -90,7 +79,9 @@ final class TopologyRefresher {
         }
     }
 
-    /** From any thread. Asks every master afresh, and says whether any answered; a frozen one is not waited for long. */
+    /**
+     * From any thread. Asks every master afresh, and says whether any answered; a frozen one is not waited for long.
+     */
     synchronized CompletableFuture<Boolean> askAllMasters() {
         // A survey that is under way began too early, so all who come meanwhile share the next.
         if (nextSurvey == null) {
@@ -119,7 +110,7 @@ final class TopologyRefresher {
 
     /** From any thread: why each seed last failed. */
     Map<Address, String> seedFailures() {
-        return Map.copyOf(seedFailures);
+        return seeds.failures();
     }
 
     void tick() {
@@ -146,9 +137,8 @@ final class TopologyRefresher {
                 fetch(node).whenCompleteAsync((view, failure) -> beingAsked.remove(node), timer);
             }
         }
-        if (isLost(now) && now - lastSeedRound > SEED_GAP) {
-            lastSeedRound = now;
-            seeds.forEach(this::askSeed);
+        if (isLost(now)) {
+            seeds.askAll(now);
         }
     }
 
@@ -167,66 +157,29 @@ final class TopologyRefresher {
         return inquirer.inBackground(() -> inquirer.viewOf(node))
                 .whenCompleteAsync(
                         (view, failure) -> {
-                            if (view == null) {
-                                if (failure.getCause() instanceof ConnectionLostException lost) {
-                                    node.connectFailed(ConnectionLostException.describe(lost));
-                                }
-                                return;
-                            }
-                            if (node.connected()) {
-                                onRecovery.accept(node);
-                            }
-                            // Another cluster's node may have taken over the address. Only a seed can lead to a new
-                            // cluster.
-                            if (holder.topology().overlaps(view)) {
-                                apply(view, askedAt);
+                            if (view != null) {
+                                onNodeView(node, view, askedAt);
+                            } else if (failure.getCause() instanceof ConnectionLostException lost) {
+                                node.connectFailed(ConnectionLostException.describe(lost));
                             }
                         },
                         timer);
     }
 
-    /** The name is resolved afresh, and all its addresses are asked: a headless Service has one for each pod. */
-    private void askSeed(Address seed) {
-        if (!beingAsked.add(seed)) {
-            return;
+    /** Another cluster's node may have taken over the address. */
+    private void onNodeView(Node node, ClusterView view, long askedAt) {
+        if (node.connected()) {
+            onRecovery.accept(node);
         }
-        inquirer.inBackground(() -> resolve(seed))
-                .thenCompose(addresses -> CompletableFuture.allOf(
-                        addresses.stream().map(address -> fetch(seed, address)).toArray(CompletableFuture<?>[]::new)))
-                .whenCompleteAsync((all, failure) -> seedAnswered(seed, failure), timer);
-    }
-
-    private CompletableFuture<?> fetch(Address seed, InetAddress address) {
-        long askedAt = System.nanoTime();
-        return inquirer.inBackground(() -> inquirer.viewOf(seed, address))
-                .thenAcceptAsync(
-                        view -> {
-                            if (holder.topology().overlaps(view) || isLost(System.nanoTime())) {
-                                apply(view, askedAt);
-                            }
-                        },
-                        timer);
-    }
-
-    private void seedAnswered(Address seed, @Nullable Throwable failure) {
-        beingAsked.remove(seed);
-        if (failure == null) {
-            seedFailures.remove(seed);
-            return;
-        }
-        String cause = ConnectionLostException.describe(failure);
-        if (!cause.equals(seedFailures.put(seed, cause))) {
-            log.warn("Seed {} gave no topology: {}", seed, cause);
+        if (holder.topology().overlaps(view)) {
+            apply(view, askedAt);
         }
     }
 
-    private static List<InetAddress> resolve(Address seed) {
-        try {
-            List<InetAddress> addresses = Arrays.asList(InetAddress.getAllByName(seed.host()));
-            Collections.shuffle(addresses);
-            return addresses.subList(0, Math.min(addresses.size(), 8));
-        } catch (UnknownHostException unknown) {
-            throw new ConnectionLostException("its name cannot be resolved");
+    /** Only a seed can lead to a new cluster. */
+    private void onSeedView(ClusterView view, long askedAt) {
+        if (holder.topology().overlaps(view) || isLost(System.nanoTime())) {
+            apply(view, askedAt);
         }
     }
 

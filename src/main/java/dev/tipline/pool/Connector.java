@@ -1,8 +1,15 @@
 package dev.tipline.pool;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.cluster.Address;
 import dev.tipline.transport.MemoryBudget;
 import dev.tipline.transport.Tls;
+import io.netty.util.NetUtil;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -16,5 +23,13 @@ public record Connector(@Nullable Tls tls, Duration timeout, Executor blocking, 
 
     int timeoutMillis() {
         return (int) timeout.toMillis();
+    }
+
+    /** Never blocks. The result is unresolved if the name is unknown. */
+    public CompletableFuture<InetSocketAddress> resolve(Address address) {
+        InetAddress literal = NetUtil.createInetAddressFromIpAddressString(address.host());
+        return literal != null
+                ? completedFuture(new InetSocketAddress(literal, address.port()))
+                : CompletableFuture.supplyAsync(() -> new InetSocketAddress(address.host(), address.port()), blocking);
     }
 }

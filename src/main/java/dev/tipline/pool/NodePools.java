@@ -30,7 +30,6 @@ import redis.clients.jedis.exceptions.JedisException;
 public final class NodePools implements AutoCloseable {
     private static final long IDLE_LIMIT = SECONDS.toNanos(5);
     private static final int MAX_IDLE = 64;
-    private static final List<Request> PING = List.of(Request.of("PING"));
 
     private final Connector connector;
     private final int leasesPerNode;
@@ -47,8 +46,9 @@ public final class NodePools implements AutoCloseable {
     }
 
     /**
-     * Leases a connection without blocking. The future completes on {@code owner}; it fails with {@link
-     * ConnectionLostException} if the node is unreachable and with {@link ErrorReplyException} if it refuses the profile.
+     * Leases a connection without blocking. The future completes on {@code owner}; it fails with
+     * {@link ConnectionLostException} if the node is unreachable and with {@link ErrorReplyException} if it refuses the
+     * profile.
      *
      * @return null if the node's pool is full
      */
@@ -138,7 +138,9 @@ public final class NodePools implements AutoCloseable {
 
     private boolean answers(RawConnection connection) {
         try {
-            return !connection.exchange(PING, connector.timeoutMillis()).isEmpty();
+            return !connection
+                    .exchange(List.of(Request.PING), connector.timeoutMillis())
+                    .isEmpty();
         } catch (ConnectionLostException closed) {
             return false;
         }
@@ -150,7 +152,10 @@ public final class NodePools implements AutoCloseable {
         config.setMaxIdle(MAX_IDLE);
         config.setJmxEnabled(false);
         return new ConnectionPool(new Factory(key, connector), config) {
-            /** The pool would replace each broken connection at once, with one that lies idle though it has never been tried. */
+            /**
+             * The pool would replace each broken connection at once, with one that lies idle though it has never been
+             * tried.
+             */
             @Override
             public void addObject() {}
         };

@@ -10,6 +10,7 @@ import dev.tipline.transport.MemoryBudget;
 import dev.tipline.transport.Tls;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.Proxy;
 import java.net.Socket;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -49,7 +50,7 @@ public final class RawConnection extends Connection {
      * @throws ErrorReplyException if the node refuses the profile
      */
     public static RawConnection open(InetSocketAddress target, String host, Profile profile, Connector connector) {
-        Socket plain = new Socket(java.net.Proxy.NO_PROXY);
+        Socket plain = new Socket(Proxy.NO_PROXY);
         try {
             plain.setTcpNoDelay(true);
             plain.setKeepAlive(true);

@@ -18,8 +18,8 @@ import org.jspecify.annotations.Nullable;
 /** MONITOR: the commands of all masters, merged as they arrive. */
 public final class Monitor {
     /** Clients' commands of these names never reach a node, so these lines are the proxy's own housekeeping. */
-    private static final Pattern HOUSEKEEPING = Pattern.compile(
-            "\\S+ \\[\\d+ (?!lua)\\S+\\] \"(?i:cluster|asking|readonly|reset|ping|hello|auth|client|command|discard)\".*");
+    private static final Pattern HOUSEKEEPING = Pattern.compile("\\S+ \\[\\d+ (?!lua)\\S+\\] "
+            + "\"(?i:cluster|asking|readonly|reset|ping|hello|auth|client|command|discard)\".*");
 
     private final Dispatcher dispatcher;
     private final Listener listener;
@@ -53,8 +53,7 @@ public final class Monitor {
                         && !node.isBackingOff(backend.loop().now()))
                 .toList();
         return Futures.each(missing, node -> {
-                    NodeStream stream =
-                            new NodeStream(backend, node, dispatcher.links().profile(), new Lines());
+                    NodeStream stream = new NodeStream(backend, node, dispatcher.profile(), new Lines());
                     streams.put(node, stream);
                     return stream.request(Request.of("MONITOR"), 1);
                 })
@@ -67,7 +66,7 @@ public final class Monitor {
     private void tick() {
         Topology topology = dispatcher.backend().topology();
         for (NodeStream stream : List.copyOf(streams.values())) {
-            stream.check(topology, dispatcher.links().profile(), false);
+            stream.check(topology, dispatcher.profile(), false);
             if (!topology.isMaster(stream.node())) {
                 stream.close("the node is no longer a master");
             }

@@ -1,7 +1,6 @@
 package dev.tipline.pubsub;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tipline.backend.Backend;
 import dev.tipline.backend.NodeConnection;
@@ -19,11 +18,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A RESP2 connection of one client's on which a node speaks unasked. Confined to the client's loop. */
 final class NodeStream implements NodeConnection.Listener {
-    private static final long KEEP_ALIVE = SECONDS.toNanos(15);
 
     /** Hears of a stream's frames and of its end. */
     interface Owner {
-        /** Takes the frame if it is a message, and not the reply to a request. The frame is valid only during the call. */
+        /**
+         * Takes the frame if it is a message, and not the reply to a request. The frame is valid only during the call.
+         */
         boolean onMessage(NodeStream stream, Reply frame);
 
         void onClosed(NodeStream stream, @Nullable Reply refusal);
@@ -82,14 +82,14 @@ final class NodeStream implements NodeConnection.Listener {
         if (!topology.isHealthy(node) || !Objects.equals(profile.credentials(), current.credentials())) {
             close("the cluster has given the node up");
         } else if (!expected.isEmpty() && now - expected.element().deadline > 0) {
-            close("no reply within tipline.backend.timeout");
-        } else if (mayPing && expected.isEmpty() && silentFor() > KEEP_ALIVE) {
-            request(Request.of("PING"), 1);
+            close(Errors.NO_REPLY_IN_TIME);
+        } else if (mayPing && expected.isEmpty() && connection.needsKeepAlive()) {
+            request(Request.PING, 1);
         }
     }
 
     long silentFor() {
-        return backend.loop().now() - connection.lastRead();
+        return connection.silentFor();
     }
 
     boolean isAwaitingReplies() {

@@ -22,9 +22,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps one client's messages in order when a script publishes on a node other than the one where subscribers listen. Such
- * a message takes the cluster bus, where it can lie for tens of milliseconds, and the next could pass it. So before the
- * client publishes by another route, a hidden marker is sent after it and awaited.
+ * Keeps one client's messages in order when a script publishes on a node other than the one where subscribers listen.
+ * Such a message takes the cluster bus, where it can lie for tens of milliseconds, and the next could pass it. So
+ * before the client publishes by another route, a hidden marker is sent after it and awaited.
  */
 public final class PublishOrder {
     private static final Duration IN_TRANSIT = Duration.ofMillis(250);
@@ -59,7 +59,7 @@ public final class PublishOrder {
                 .distinct()
                 .toList();
         boolean sameRoute = nodes.size() == 1 && nodes.equals(publishers);
-        boolean mayUseMarkers = !dispatcher.links().profile().equals(refused);
+        boolean mayUseMarkers = !dispatcher.profile().equals(refused);
         CompletableFuture<?> arrived =
                 home != null && !sameRoute && isPending() && mayUseMarkers ? awaitMarkers(home) : completedFuture(true);
         return arrived.thenCompose(done -> {
@@ -94,7 +94,7 @@ public final class PublishOrder {
         private final CompletableFuture<Reply> subscribed;
 
         Markers(Node home) {
-            stream = new NodeStream(backend, home, dispatcher.links().profile(), this);
+            stream = new NodeStream(backend, home, dispatcher.profile(), this);
             subscribed = stream.request(Request.of("SUBSCRIBE", channel), 1);
             backend.loop().addTicker(ticker);
         }
@@ -108,8 +108,7 @@ public final class PublishOrder {
                                 ? completedFuture(reply)
                                 : dispatcher.links().ask(node, Request.of("PUBLISH", channel, marker)))
                         .thenCompose(sent -> {
-                            refused =
-                                    sent.isError("NOPERM") ? dispatcher.links().profile() : refused;
+                            refused = sent.isError("NOPERM") ? dispatcher.profile() : refused;
                             return sent.isError() ? completedFuture(false) : arrival;
                         });
             });

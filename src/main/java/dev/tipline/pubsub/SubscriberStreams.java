@@ -33,8 +33,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A published message reaches every node, but only the node that got the PUBLISH counts its receivers. So all
  * subscribers, of all proxies, are on the master of {@link Plan#CHANNEL_SLOT}, where all publishers go. When that
- * master changes, a client subscribes on the new one as well but goes on listening to the old, its voice, for as long as
- * that lives: a switch could lose or repeat a message.
+ * master changes, a client subscribes on the new one as well but goes on listening to the old, its voice, for as long
+ * as that lives: a switch could lose or repeat a message.
  */
 final class SubscriberStreams implements NodeStream.Owner {
     private static final long LINGER = SECONDS.toNanos(2);
@@ -55,7 +55,9 @@ final class SubscriberStreams implements NodeStream.Owner {
         this.topology = backend.topology();
     }
 
-    /** OK, or the error of a node whose messages the client cannot do without. Others are tried again by {@link #tick}. */
+    /**
+     * OK, or the error of a node whose messages the client cannot do without. Others are tried again by {@link #tick}.
+     */
     CompletableFuture<Reply> add(Collection<Topic> topics) {
         Topology current = backend.topology();
         Map<Node, List<Topic>> byNode = new LinkedHashMap<>();
@@ -78,7 +80,7 @@ final class SubscriberStreams implements NodeStream.Owner {
     void tick(Supplier<Set<Topic>> wanted) {
         Topology current = backend.topology();
         for (NodeStream stream : List.copyOf(streams.values())) {
-            stream.check(current, dispatcher.links().profile(), true);
+            stream.check(current, dispatcher.profile(), true);
             if (topicsOn(stream).isEmpty() && !stream.isAwaitingReplies() && stream.silentFor() > LINGER) {
                 stream.close("no subscription is left");
             }
@@ -113,12 +115,12 @@ final class SubscriberStreams implements NodeStream.Owner {
     }
 
     private Set<Node> nodesFor(Topic topic, Topology current) {
-        Node master = current.masterOf(topic.kind() == Topic.Kind.SHARD ? Slots.of(topic.name()) : Plan.CHANNEL_SLOT);
+        Node master = current.masterOf(topic.kind() == TopicKind.SHARD ? Slots.of(topic.name()) : Plan.CHANNEL_SLOT);
         Set<Node> nodes = new HashSet<>(topic.mayCoverNotifications() ? current.masters() : List.of());
         if (master != null) {
             nodes.add(master);
         }
-        if (topic.kind() != Topic.Kind.SHARD) {
+        if (topic.kind() != TopicKind.SHARD) {
             voice = voice != null && streams.containsKey(voice) ? voice : master;
             if (voice != null) {
                 nodes.add(voice);
@@ -128,9 +130,9 @@ final class SubscriberStreams implements NodeStream.Owner {
     }
 
     private CompletableFuture<Reply> addOn(Node node, List<Topic> topics) {
-        boolean essential = node == voice || topics.stream().anyMatch(topic -> topic.kind() == Topic.Kind.SHARD);
+        boolean essential = node == voice || topics.stream().anyMatch(topic -> topic.kind() == TopicKind.SHARD);
         CompletableFuture<Reply> added = node.isBackingOff(backend.loop().now()) && !streams.containsKey(node)
-                ? completedFuture(Errors.notRun("node " + node + ": " + node.lastFailure()))
+                ? completedFuture(Errors.notRun(node.describeOutage()))
                 : change(streamTo(node), topics, true);
         return added.thenApply(reply -> {
             if (reply.isError() && NodeStream.isPassing(reply)) {
@@ -143,8 +145,8 @@ final class SubscriberStreams implements NodeStream.Owner {
     }
 
     private NodeStream streamTo(Node node) {
-        NodeStream stream = streams.computeIfAbsent(
-                node, absent -> new NodeStream(backend, node, dispatcher.links().profile(), this));
+        NodeStream stream =
+                streams.computeIfAbsent(node, absent -> new NodeStream(backend, node, dispatcher.profile(), this));
         active.computeIfAbsent(stream, absent -> new HashSet<>());
         return stream;
     }
@@ -155,7 +157,7 @@ final class SubscriberStreams implements NodeStream.Owner {
         Map<Integer, List<Topic>> groups = new LinkedHashMap<>();
         for (Topic topic : topics) {
             if (subscribing ? own.add(topic) : own.remove(topic)) {
-                int group = topic.kind() == Topic.Kind.SHARD
+                int group = topic.kind() == TopicKind.SHARD
                         ? Slots.of(topic.name())
                         : -1 - topic.kind().ordinal();
                 groups.computeIfAbsent(group, absent -> new ArrayList<>()).add(topic);
@@ -187,7 +189,7 @@ final class SubscriberStreams implements NodeStream.Owner {
         String kind = parts.size() < 3 ? "" : parts.get(0).text();
         if (kind.equals("sunsubscribe")
                 && topicsOn(stream)
-                        .remove(new Topic(Topic.Kind.SHARD, parts.get(1).text()))) {
+                        .remove(new Topic(TopicKind.SHARD, parts.get(1).text()))) {
             // The slot has moved away.
             incomplete = true;
             backend.discovery().suspect(stream.node());

@@ -24,7 +24,7 @@ public final class Subscriptions {
 
     private final Dispatcher dispatcher;
     private final SubscriberStreams streams;
-    private final Map<Topic.Kind, Set<Topic>> topics = new EnumMap<>(Topic.Kind.class);
+    private final Map<TopicKind, Set<Topic>> topics = new EnumMap<>(TopicKind.class);
     private final Runnable ticker = this::tick;
     private boolean closed;
 
@@ -33,7 +33,7 @@ public final class Subscriptions {
         this.streams = new SubscriberStreams(dispatcher, listener);
     }
 
-    public int count(Topic.Kind kind) {
+    public int count(TopicKind kind) {
         return of(kind).size();
     }
 
@@ -41,7 +41,7 @@ public final class Subscriptions {
         return topics.values().stream().allMatch(Set::isEmpty);
     }
 
-    public CompletableFuture<Reply> subscribe(Topic.Kind kind, Request request) {
+    public CompletableFuture<Reply> subscribe(TopicKind kind, Request request) {
         List<Topic> named = named(kind, request);
         dispatcher.backend().loop().addTicker(ticker);
         return addUntil(named, dispatcher.backend().deadline())
@@ -53,8 +53,10 @@ public final class Subscriptions {
                         : completedFuture(confirm(named, true)));
     }
 
-    /** Waits for the nodes, so that what was published before still arrives, and what is published after is not counted. */
-    public CompletableFuture<Reply> unsubscribe(Topic.Kind kind, Request request) {
+    /**
+     * Waits for the nodes, so that what was published before still arrives, and what is published after is not counted.
+     */
+    public CompletableFuture<Reply> unsubscribe(TopicKind kind, Request request) {
         List<Topic> named = request.count() > 1 ? named(kind, request) : List.copyOf(of(kind));
         if (named.isEmpty()) {
             return completedFuture(
@@ -105,8 +107,8 @@ public final class Subscriptions {
         return Reply.sequence(confirmations);
     }
 
-    private Reply confirmation(Topic.Kind kind, boolean subscribing, Reply name) {
-        int count = kind == Topic.Kind.SHARD ? count(kind) : count(Topic.Kind.CHANNEL) + count(Topic.Kind.PATTERN);
+    private Reply confirmation(TopicKind kind, boolean subscribing, Reply name) {
+        int count = kind == TopicKind.SHARD ? count(kind) : count(TopicKind.CHANNEL) + count(TopicKind.PATTERN);
         return dispatcher.protocol().push(List.of(Reply.bulk(kind.verb(subscribing)), name, Reply.integer(count)));
     }
 
@@ -121,11 +123,11 @@ public final class Subscriptions {
         return topics.values().stream().flatMap(Set::stream).collect(Collectors.toSet());
     }
 
-    private Set<Topic> of(Topic.Kind kind) {
+    private Set<Topic> of(TopicKind kind) {
         return topics.computeIfAbsent(kind, absent -> new LinkedHashSet<>());
     }
 
-    private static List<Topic> named(Topic.Kind kind, Request request) {
+    private static List<Topic> named(TopicKind kind, Request request) {
         return request.words().stream()
                 .skip(1)
                 .map(name -> new Topic(kind, name))

@@ -67,7 +67,7 @@ public final class Tracking {
         TrackingOptions before = options;
         TrackingOptions next = given.after(before);
         boolean keepsLinks = before != null && before.command().equals(next.command());
-        return (keepsLinks ? completedFuture(Reply.OK) : dispatcher.links().track(new Invalidations(next.command())))
+        return (keepsLinks ? completedFuture(Reply.OK) : dispatcher.links().track(new Invalidations(next)))
                 .thenApply(reply -> {
                     if (!reply.isError()) {
                         options = next;
@@ -81,7 +81,8 @@ public final class Tracking {
     public Reply setCaching(Request request) {
         TrackingOptions.require(
                 options != null,
-                "CLIENT CACHING can be called only when the client is in tracking mode with OPTIN or OPTOUT mode enabled");
+                "CLIENT CACHING can be called only when the client is in tracking mode "
+                        + "with OPTIN or OPTOUT mode enabled");
         TrackingOptions current = requireNonNull(options);
         if (request.is(2, "YES")) {
             TrackingOptions.require(
@@ -144,14 +145,17 @@ public final class Tracking {
         }
     }
 
-    public void stop() {
+    private void stop() {
         options = null;
         redirectBroken = false;
         clearCaching();
         dispatcher.links().stopTracking();
     }
 
-    /** A flush reaches the client behind the replies to all that it has sent, so without a new call it has nothing to flush. */
+    /**
+     * A flush reaches the client behind the replies to all that it has sent, so without a new call it has nothing to
+     * flush.
+     */
     private void flush() {
         long now = dispatcher.backend().loop().now();
         if (dispatcher.callsSent() != callsAtLastFlush
@@ -176,15 +180,20 @@ public final class Tracking {
     }
 
     private final class Invalidations implements Tracker {
-        private final List<String> command;
+        private final TrackingOptions asked;
 
-        Invalidations(List<String> command) {
-            this.command = command;
+        Invalidations(TrackingOptions asked) {
+            this.asked = asked;
         }
 
         @Override
         public List<String> command() {
-            return command;
+            return asked.command();
+        }
+
+        @Override
+        public boolean isBroadcast() {
+            return asked.broadcast();
         }
 
         @Override

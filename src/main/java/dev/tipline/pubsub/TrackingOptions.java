@@ -51,7 +51,9 @@ record TrackingOptions(
                 prefixes);
     }
 
-    /** What is in force once these options are given on top of the current ones. Other mistakes are left to the server. */
+    /**
+     * What is in force once these options are given on top of the current ones. Other mistakes are left to the server.
+     */
     TrackingOptions after(@Nullable TrackingOptions current) {
         require(broadcast || prefixes.isEmpty(), "PREFIX option requires BCAST mode to be enabled");
         SortedSet<String> all = new TreeSet<>(broadcast && prefixes.isEmpty() ? Set.of("") : prefixes);

@@ -14,7 +14,7 @@ public final class Errors {
     public static final Reply NOT_IN_TRANSACTION = Reply.error("ERR Command not allowed inside a transaction");
     public static final Reply EXEC_ABORTED = Reply.error("EXECABORT Transaction discarded because of previous errors.");
 
-    public static final Reply INTERNAL = proxy("internal error, see the proxy's log; the outcome is unknown");
+    static final Reply INTERNAL = proxy("internal error, see the proxy's log; the outcome is unknown");
     public static final Reply NOT_READY = notRun("the cluster has not been reached yet");
     public static final Reply OVERTAKEN =
             notRun("the cluster refused it for a moment, and a later command on the same key has run since");
@@ -26,6 +26,9 @@ public final class Errors {
     public static final Reply OUT_OF_BUFFER =
             proxy("closing the connection, which exceeds tipline.limits.client-buffer or total-buffer");
     public static final Reply SHUTTING_DOWN = proxy("the proxy is shutting down");
+
+    /** A cause, for the errors below. */
+    public static final String NO_REPLY_IN_TIME = "no reply within tipline.backend.timeout";
 
     private static final String PREFIX = "ERR tipline: ";
     private static final String NOT_RUN = "the command was not run: ";

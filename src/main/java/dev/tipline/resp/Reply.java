@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One whole reply as its bytes. Parts are read on demand, so what is passed on is never decoded or re-encoded. */
@@ -71,6 +72,10 @@ public final class Reply {
     /** Several replies to one command, such as SUBSCRIBE with several channels. */
     public static Reply sequence(List<Reply> replies) {
         return write(new FrameWriter(sizeOf(replies)), replies);
+    }
+
+    public static Optional<Reply> firstError(List<Reply> replies) {
+        return replies.stream().filter(Reply::isError).findFirst();
     }
 
     static Reply line(char type, String text) {

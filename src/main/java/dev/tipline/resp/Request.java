@@ -14,6 +14,10 @@ import java.util.List;
  * returning to the decoder calls {@link #keep}.
  */
 public final class Request {
+    public static final Request PING = of("PING");
+    public static final Request ASKING = of("ASKING");
+    public static final Request MULTI = of("MULTI");
+
     private byte[] bytes;
     private int start;
     private int size;

@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Finds a client's requests in place, with Redis's protocol errors. It resumes where it stopped, so a request costs
- * linear time however it is fragmented. The caller passes the same unconsumed bytes each time, wherever they have moved.
+ * linear time however it is fragmented. The caller passes the same unconsumed bytes each time, wherever they have
+ * moved.
  */
 public final class RequestDecoder {
     private static final int USUAL_ARGUMENTS = 16;

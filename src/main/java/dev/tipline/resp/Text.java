@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
 
 /** Converts between people's text and the binary strings that stand for bytes on the wire. */
 public final class Text {
@@ -11,6 +12,11 @@ public final class Text {
 
     public static String toBinary(String text) {
         return new String(text.getBytes(UTF_8), ISO_8859_1);
+    }
+
+    /** {@link #readable} for text that is not from the wire. */
+    public static String printable(@Nullable Object text) {
+        return readable(toBinary(String.valueOf(text)));
     }
 
     /** For logs and pages: UTF-8 where it is that, with control characters and other bytes as {@code \xNN}. */

@@ -27,13 +27,15 @@ import java.util.function.Supplier;
 /** Sends a command to all shards or all nodes, and merges the replies. */
 public final class FanOut {
     private final Dispatcher dispatcher;
-    private final Supplier<InfoMerger.ProxyFacts> facts;
+    private final Supplier<ProxyFacts> facts;
     private final Executor computing;
 
-    /** A node, with a slot by which its successor can be found, or with {@link Slots#NONE} if it is skipped when down. */
+    /**
+     * A node, with a slot by which its successor can be found, or with {@link Slots#NONE} if it is skipped when down.
+     */
     public record Target(Node node, int slot) {}
 
-    public FanOut(Dispatcher dispatcher, Supplier<InfoMerger.ProxyFacts> facts, Executor computing) {
+    public FanOut(Dispatcher dispatcher, Supplier<ProxyFacts> facts, Executor computing) {
         this.dispatcher = dispatcher;
         this.facts = facts;
         this.computing = computing;
@@ -101,17 +103,14 @@ public final class FanOut {
     private Reply mergeNow(Command command, Request request, Map<Node, Reply> byNode, Protocol protocol) {
         List<Reply> replies = List.copyOf(byNode.values());
         if (command.responsePolicy() != ResponsePolicy.SPECIAL) {
-            Reply merged = ReplyMerger.byPolicy(command, replies);
-            long applied = replies.stream().filter(reply -> !reply.isError()).count();
-            if (merged.isError() && applied > 0 && applied < replies.size() && !command.isReadOnly()) {
-                return Errors.partlyApplied(applied + " of " + replies.size() + " nodes", merged);
-            }
+            Reply merged = ReplyMerger.admitting(
+                    command, ReplyMerger.byPolicy(command, replies), replies, () -> replies.size() + " nodes");
             return command.handler() == Handler.KEY_LIST ? TemporaryKeys.without(merged) : merged;
         }
         if (command.handler() == Handler.TEXT_REPORT) {
             return Reports.text(byNode, protocol);
         }
-        return ReplyMerger.firstError(replies).orElseGet(() -> switch (command.handler()) {
+        return Reply.firstError(replies).orElseGet(() -> switch (command.handler()) {
             case INFO -> protocol.verbatim(InfoMerger.merge(request, replies, facts.get()));
             case RANDOM_KEY -> Reports.randomKey(replies, protocol);
             case SLOWLOG_GET -> Reports.slowLog(request, replies);

@@ -18,27 +18,23 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Makes one standalone server's INFO from those of the masters. Numbers are summed unless a rule here says otherwise. */
-public final class InfoMerger {
+/**
+ * Makes one standalone server's INFO from those of the masters. Numbers are summed unless a rule here says otherwise.
+ */
+final class InfoMerger {
     private static final String OWN_SECTION = "Tipline";
     private static final Set<String> ALL_SECTIONS = Set.of("tipline", "default", "all", "everything");
     /** Sections that describe a process, and are taken from the oldest server. */
     private static final Set<String> DESCRIPTIVE = Set.of("Server", "Modules", "Replication", "Cluster");
 
     private static final Pattern MEAN = Pattern.compile(".*(_ratio|_perc|_percentage|_per_call)|avg_ttl|p\\d[\\d.]*");
-    private static final Pattern GREATEST = Pattern.compile(
-            ".*(_in_progress|_enabled|_scheduled|_active|_running|_time_sec|_max_.*)|(async_)?loading|latest_fork_usec|total_system_memory");
-    private static final Pattern LEFT_OUT = Pattern.compile(
-            "slave\\d+|master_(host|port|link.*|last.*|sync.*)|(slave|replica)_(read|repl|prio|anno).*|errorstat_(MOVED|ASK|TRYAGAIN)");
+    private static final Pattern GREATEST =
+            Pattern.compile(".*(_in_progress|_enabled|_scheduled|_active|_running|_time_sec|_max_.*)"
+                    + "|(async_)?loading|latest_fork_usec|total_system_memory");
+    private static final Pattern LEFT_OUT =
+            Pattern.compile("slave\\d+|master_(host|port|link.*|last.*|sync.*)|(slave|replica)_(read|repl|prio|anno).*"
+                    + "|errorstat_(MOVED|ASK|TRYAGAIN)");
     private static final Pattern NUMBER = Pattern.compile("-?\\d{1,18}(\\.\\d+)?%?");
-
-    /**
-     * What only the proxy knows.
-     *
-     * @param replacements values for fields that a node would get wrong, such as the number of clients
-     * @param section the fields of the proxy's own section
-     */
-    public record ProxyFacts(Map<String, Object> replacements, Map<String, Object> section) {}
 
     private InfoMerger() {}
 

@@ -12,7 +12,7 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -29,10 +29,6 @@ final class ReplyMerger {
                 || command.handler().kind() == Handler.Kind.MERGE;
     }
 
-    static Optional<Reply> firstError(List<Reply> replies) {
-        return replies.stream().filter(Reply::isError).findFirst();
-    }
-
     static Reply byPolicy(Command command, List<Reply> replies) {
         ResponsePolicy policy = command.responsePolicy();
         if (policy == ResponsePolicy.ONE_SUCCEEDED) {
@@ -41,12 +37,28 @@ final class ReplyMerger {
                     .findFirst()
                     .orElseGet(() -> rarest(replies));
         }
-        Reply merged = firstError(replies).orElseGet(() -> switch (policy) {
+        Reply merged = Reply.firstError(replies).orElseGet(() -> switch (policy) {
             case DEFAULT -> joined(replies);
             case ALL_SUCCEEDED -> replies.get(0);
             default -> aggregate(policy, replies, 0);
         });
         return merged != null ? merged : Errors.unexpectedReply(command.name());
+    }
+
+    /**
+     * The merged reply, or an error that says how much has been applied: a plain refusal would be untrue of such a
+     * write.
+     *
+     * @param whole what the replies are from, such as {@code 3 nodes}
+     */
+    static Reply admitting(Command command, Reply merged, List<Reply> replies, Supplier<String> whole) {
+        if (command.isReadOnly() || !merged.isError()) {
+            return merged;
+        }
+        long applied = replies.stream().filter(reply -> !reply.isError()).count();
+        return applied == 0 || applied == replies.size()
+                ? merged
+                : Errors.partlyApplied(applied + " of " + whole.get(), merged);
     }
 
     /** When SCRIPT KILL fails everywhere, the one node that is busy has the error that matters. */

@@ -19,8 +19,8 @@ import java.util.concurrent.CompletableFuture;
 public record Script(String sha, String body, boolean publishes, boolean wasLoaded) {
 
     /**
-     * Loads the script on a node that lacks it, as the client's user, and says whether the node has it now. That is done
-     * only while some other node still has it: otherwise it has been flushed, perhaps through another proxy.
+     * Loads the script on a node that lacks it, as the client's user, and says whether the node has it now. That is
+     * done only while some other node still has it: otherwise it has been flushed, perhaps through another proxy.
      */
     public CompletableFuture<Boolean> restoreOn(Node node, Dispatcher dispatcher) {
         ClientLinks links = dispatcher.links();

@@ -1,26 +1,21 @@
 package dev.tipline.routing;
 
-import dev.tipline.cluster.Node;
 import dev.tipline.command.Command;
-import dev.tipline.command.Handler;
-import dev.tipline.resp.Reply;
 import dev.tipline.resp.Request;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
-import java.util.Collection;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The scripts that have passed through this proxy, so that EVALSHA works on a node that is new, has restarted, or did not
- * get the EVAL. Losing one costs a client a NOSCRIPT and no more. Thread-safe.
+ * The scripts that have passed through this proxy, so that EVALSHA works on a node that is new, has restarted, or did
+ * not get the EVAL. Losing one costs a client a NOSCRIPT and no more. Thread-safe.
  */
 public final class Scripts {
     private static final long MAX_BYTES = 16 << 20;
@@ -45,49 +40,21 @@ public final class Scripts {
         };
     }
 
-    /** Serves SCRIPT LOAD, EXISTS and FLUSH and FUNCTION LOAD, and notes what they change. */
-    public CompletableFuture<Reply> fanOut(FanOut fanOut, Command command, Request request, Map<Node, Reply> answered) {
-        return fanOut.gather(command, request, answered)
-                .thenCompose(replies -> fanOut.merge(command, request, replies).thenApply(merged -> {
-                    if (merged.isError()) {
-                        return merged;
-                    }
-                    if (command.handler() == Handler.SCRIPT_LOAD) {
-                        learn(request, 2, true);
-                    } else if (command.handler() == Handler.FUNCTION_LOAD
-                            && PUBLISH.matcher(request.text(request.count() - 1))
-                                    .find()) {
-                        functionsPublish = true;
-                    } else if (command.handler() == Handler.SCRIPT_FLUSH) {
-                        forget(script -> true);
-                    }
-                    return command.handler() == Handler.SCRIPT_EXISTS
-                            ? withRestorable(request, merged, replies.values())
-                            : merged;
-                }));
-    }
-
-    /** A script that the proxy could put on every shard is as good as there. */
-    private Reply withRestorable(Request request, Reply merged, Collection<Reply> replies) {
-        List<Reply> present = merged.elements();
-        List<List<String>> byNode = replies.stream().map(Reply::texts).toList();
-        for (int nth = 0; nth < present.size(); nth++) {
-            int position = nth;
-            if (find(request, nth + 2) != null
-                    && byNode.stream().anyMatch(flags -> flags.get(position).equals("1"))) {
-                present.set(nth, Reply.integer(1));
-            }
+    void noteLibrary(String code) {
+        if (PUBLISH.matcher(code).find()) {
+            functionsPublish = true;
         }
-        return Reply.array(present);
     }
 
-    private @Nullable Script find(Request request, int index) {
+    @Nullable
+    Script find(Request request, int index) {
         return request.length(index) == SHA_LENGTH
                 ? bySha.get(request.text(index).toLowerCase(Locale.ROOT))
                 : null;
     }
 
-    private @Nullable Script learn(Request request, int index, boolean loaded) {
+    @Nullable
+    Script learn(Request request, int index, boolean loaded) {
         if (request.length(index) > MAX_BYTES / 16) {
             return null;
         }
@@ -112,7 +79,7 @@ public final class Scripts {
         }
     }
 
-    private synchronized void forget(Predicate<Script> unwanted) {
+    synchronized void forget(Predicate<Script> unwanted) {
         for (Script script : List.copyOf(bySha.values())) {
             if (unwanted.test(script)) {
                 bySha.remove(script.sha());

@@ -25,8 +25,7 @@ public final class SplitCall {
     private int awaited;
     private long held;
 
-    /** @param receiver is completed, but never sent */
-    public SplitCall(Command command, SplitRequest split, MemoryAccount account, Call receiver) {
+    private SplitCall(Command command, SplitRequest split, MemoryAccount account, Call receiver) {
         this.command = command;
         this.split = split;
         this.account = account;
@@ -35,15 +34,24 @@ public final class SplitCall {
         this.awaited = replies.length;
     }
 
-    public void send(Dispatcher dispatcher) {
-        dispatcher.backend().tally(command).fannedOut(replies.length);
-        for (int part = 0; part < replies.length; part++) {
-            dispatcher.send(new Part(part));
+    /**
+     * Sends one part for each slot, and says how many those are.
+     *
+     * @param receiver is completed, but never sent
+     * @throws ErrorReplyException as {@link SplitRequest#bySlot} does
+     */
+    public static int send(Dispatcher dispatcher, Command command, Request request, Keys keys, Call receiver) {
+        SplitRequest split = SplitRequest.bySlot(command, request, keys, dispatcher.account());
+        SplitCall call = new SplitCall(command, split, dispatcher.account(), receiver);
+        dispatcher.backend().tally(command).fannedOut(split.parts());
+        for (int part = 0; part < split.parts(); part++) {
+            dispatcher.send(call.new Part(part));
         }
+        return split.parts();
     }
 
     /** For {@link Call#divide}: one call for each key, if the command's tip allows it. */
-    public static List<Call> keyByKey(Call whole, MemoryAccount account) {
+    static List<Call> keyByKey(Call whole, MemoryAccount account) {
         Command command = whole.command();
         if (command == null
                 || command.requestPolicy() != RequestPolicy.MULTI_SHARD
@@ -72,17 +80,10 @@ public final class SplitCall {
         held += replies[part].size();
         if (--awaited == 0) {
             account.release(held);
-            receiver.complete(withOutcome(split.merge(command, Arrays.asList(replies))));
+            List<Reply> all = Arrays.asList(replies);
+            receiver.complete(ReplyMerger.admitting(
+                    command, split.merge(command, all), all, () -> "its " + all.size() + " parts"));
         }
-    }
-
-    /** A plain refusal would be untrue of a write whose other parts have run. */
-    private Reply withOutcome(Reply merged) {
-        if (command.isReadOnly() || !merged.isError()) {
-            return merged;
-        }
-        long applied = Arrays.stream(replies).filter(reply -> !reply.isError()).count();
-        return applied == 0 ? merged : Errors.partlyApplied(applied + " of its " + replies.length + " parts", merged);
     }
 
     private final class Part extends Call {

@@ -1,6 +1,5 @@
 package dev.tipline.server;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.tipline.backend.Backend;
@@ -22,11 +21,9 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -85,24 +82,14 @@ public final class ProxyServer {
         log.info("Tipline listens on {} with {} {} loops", Address.of(address()), workers.size(), transport.name());
     }
 
-    /** Fails readiness, stops listening after the delay, lets clients finish, and stops everything. Blocks meanwhile. */
+    /**
+     * Fails readiness, stops listening after the delay, lets clients finish, and stops everything. Blocks meanwhile.
+     */
     public synchronized void drain() {
         Channel channel = listener;
         accepting = false;
         if (channel != null && channel.isOpen()) {
-            ServerSettings server = settings.server();
-            waitUntil(() -> false, server.drainDelay());
-            channel.close().syncUninterruptibly();
-            log.info("Draining {} clients", clients.connected());
-            // A client that is blocked for ever gets an error while there is still time for what it has sent behind
-            // that.
-            drainClients(server.drainTimeout().dividedBy(2), clients::drain);
-            drainClients(server.drainTimeout().dividedBy(2), clients::unblockAll);
-            if (clients.connected() > 0) {
-                log.warn(
-                        "Closing {} clients that did not finish within tipline.server.drain-timeout",
-                        clients.connected());
-            }
+            new Drain(settings.server(), clients).run(channel);
         }
         close();
     }
@@ -149,23 +136,6 @@ public final class ProxyServer {
     private Worker newWorker(EventLoop thread, Transport transport) {
         Loop loop = new Loop(thread, transport, memory, settings.server().batchPause());
         return new Worker(new Backend(loop, stats.newLoop(), discovery, connector, pools, settings.backend()), clients);
-    }
-
-    /** The step is repeated, for clients that were just being accepted or that block again. */
-    private void drainClients(Duration limit, Runnable step) {
-        waitUntil(
-                () -> {
-                    step.run();
-                    return clients.connected() == 0;
-                },
-                limit);
-    }
-
-    private static void waitUntil(BooleanSupplier condition, Duration limit) {
-        long deadline = System.nanoTime() + limit.toNanos();
-        while (!condition.getAsBoolean() && deadline - System.nanoTime() > 0) {
-            java.util.concurrent.locks.LockSupport.parkNanos(MILLISECONDS.toNanos(50));
-        }
     }
 
     private void close() {

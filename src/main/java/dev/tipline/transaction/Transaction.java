@@ -102,7 +102,7 @@ public final class Transaction {
             return plan.refusal(command);
         }
         if (command.handler() == Handler.SELECT
-                && request.integer(1) != dispatcher.links().profile().database()) {
+                && request.integer(1) != dispatcher.profile().database()) {
             return Errors.proxy("SELECT cannot change the database inside a transaction");
         }
         Reply refusal = plan.route() == Plan.Route.CROSS_SLOT ? crossSlot.refusal(command, request, plan.keys()) : null;

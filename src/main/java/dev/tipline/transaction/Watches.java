@@ -29,12 +29,12 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * One client's WATCH: a leased connection for each watched slot, on which that slot's block then runs. Whenever the proxy
- * cannot vouch for a watch, because its connection was lost or its slot has moved, EXEC fails as if the key had changed.
+ * One client's WATCH: a leased connection for each watched slot, on which that slot's block then runs. Whenever the
+ * proxy cannot vouch for a watch, because its connection was lost or its slot has moved, EXEC fails as if the key had
+ * changed.
  */
 public final class Watches {
     private static final int MAX_SLOTS = 64;
-    private static final Request ASKING = Request.of("ASKING");
 
     private final Dispatcher dispatcher;
     private final CrossSlotMode mode;
@@ -65,8 +65,7 @@ public final class Watches {
                     entry.getValue().add(0, request.text(0));
                     return watchOn(entry.getKey(), Request.of(entry.getValue()));
                 })
-                .thenApply(replies ->
-                        replies.stream().filter(Reply::isError).findFirst().orElse(Reply.OK));
+                .thenApply(replies -> Reply.firstError(replies).orElse(Reply.OK));
     }
 
     public boolean isEmpty() {
@@ -104,9 +103,7 @@ public final class Watches {
     boolean isBroken() {
         return broken
                 || bySlot.entrySet().stream()
-                        .anyMatch(entry -> !entry.getValue()
-                                        .profile()
-                                        .equals(dispatcher.links().profile())
+                        .anyMatch(entry -> !entry.getValue().profile().equals(dispatcher.profile())
                                 || (!entry.getValue().asking()
                                         && dispatcher.masterOf(entry.getKey())
                                                 != entry.getValue().lease().node()));
@@ -125,7 +122,7 @@ public final class Watches {
     CompletableFuture<Outcome> execute(int slot, List<Request> commands) {
         Watch watch = requireNonNull(bySlot.remove(slot));
         Outcome changed = new Outcome(dispatcher.protocol().nullArray(), List.of(), null);
-        return send(watch, Request.of("MULTI")).thenCompose(opened -> {
+        return send(watch, Request.MULTI).thenCompose(opened -> {
             if (opened.isEmpty() || opened.get().isError()) {
                 end(watch, false);
                 return completedFuture(opened.map(refusal -> new Outcome(refusal, List.of(), null))
@@ -173,12 +170,7 @@ public final class Watches {
                     if (lease != null && outcome.reply().isError()) {
                         lease.release();
                     } else if (lease != null) {
-                        bySlot.put(
-                                slot,
-                                new Watch(
-                                        lease,
-                                        outcome.asking(),
-                                        dispatcher.links().profile()));
+                        bySlot.put(slot, new Watch(lease, outcome.asking(), dispatcher.profile()));
                     }
                     return outcome.reply();
                 });
@@ -186,7 +178,7 @@ public final class Watches {
 
     /** Empty if the connection is lost. */
     private CompletableFuture<Optional<Reply>> send(Watch watch, Request request) {
-        return exchange(watch, watch.asking() ? List.of(ASKING, request) : List.of(request))
+        return exchange(watch, watch.asking() ? List.of(Request.ASKING, request) : List.of(request))
                 .handle((replies, failure) ->
                         failure == null ? Optional.of(replies.get(replies.size() - 1)) : Optional.empty());
     }

@@ -8,8 +8,8 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Bounds the bytes buffered in the whole process. Each loop counts by itself and publishes its sum once a turn. When the
- * total is over the limit, the client that holds most is evicted.
+ * Bounds the bytes buffered in the whole process. Each loop counts by itself and publishes its sum once a turn. When
+ * the total is over the limit, the client that holds most is evicted.
  */
 public final class MemoryBudget {
     /** Nobody is evicted for holding this little, which bounds the excess by the number of clients. */

@@ -1,6 +1,8 @@
 package dev.tipline.transport;
 
-/** Work that waits until its loop has read from all ready sockets, and then runs once however often it was asked for. */
+/**
+ * Work that waits until its loop has read from all ready sockets, and then runs once however often it was asked for.
+ */
 public final class TurnEnd {
     private final Loop loop;
     private final Runnable work;
@@ -19,7 +21,9 @@ public final class TurnEnd {
         }
     }
 
-    /** Requests it within {@value Loop#DEFERRAL_MILLIS} ms, for work that something else will most likely request first. */
+    /**
+     * Requests it within {@value Loop#DEFERRAL_MILLIS} ms, for work that something else will most likely request first.
+     */
     public void requestSoon() {
         if (!deferred) {
             deferred = true;

@@ -22,8 +22,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Loads Tipline and its peers in turn with {@code redis-benchmark}, and prints medians; see {@code scripts/bench}. Each proxy
- * has the last core to itself, and the servers and the load share the others. Linux only.
+ * Loads Tipline and its peers in turn with {@code redis-benchmark}, and prints medians; see {@code scripts/bench}. Each
+ * proxy has the last core to itself, and the servers and the load share the others. Linux only.
  */
 public final class ProxyBenchmark {
     private static final int CORES = Runtime.getRuntime().availableProcessors();

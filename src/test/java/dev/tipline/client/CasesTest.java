@@ -29,12 +29,12 @@ import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
 
 /**
- * Plays the files in {@code cases/} against a standalone server and against the proxy, under both protocols and, where it
- * can, also as one pipeline. The replies must agree.
+ * Plays the files in {@code cases/} against a standalone server and against the proxy, under both protocols and, where
+ * it can, also as one pipeline. The replies must agree.
  *
- * <p>{@code == name} starts a case. A step is {@code [N: ][mark ]words} on connection N. The marks: {@code ~} arrays in any
- * order; {@code ?} only the type; {@code !} only an error's code; {@code =CODE} for the proxy alone, which refuses it so;
- * {@code &} send without reading; {@code <} read; {@code scan} a whole SCAN; {@code raw}; {@code close}; and
+ * <p>{@code == name} starts a case. A step is {@code [N: ][mark ]words} on connection N. The marks: {@code ~} arrays in
+ * any order; {@code ?} only the type; {@code !} only an error's code; {@code =CODE} for the proxy alone, which refuses
+ * it so; {@code &} send without reading; {@code <} read; {@code scan} a whole SCAN; {@code raw}; {@code close}; and
  * {@code blocked N}, which waits until so many clients are.
  */
 class CasesTest extends SharedServers {

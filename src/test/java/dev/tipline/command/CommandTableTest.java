@@ -97,7 +97,9 @@ class CommandTableTest extends SharedServers {
                 .hasMessageContaining(message);
     }
 
-    /** Random arguments for every command that the server has: wherever the proxy is sure of keys, the server agrees. */
+    /**
+     * Random arguments for every command that the server has: wherever the proxy is sure of keys, the server agrees.
+     */
     @ParameterizedTest
     @ValueSource(longs = {1, 2})
     void keysAreThoseOfCommandGetkeys(long seed) {

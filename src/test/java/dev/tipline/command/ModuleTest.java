@@ -12,7 +12,9 @@ import java.nio.file.Path;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
-/** The embedded server is linked statically and cannot load modules, so this needs one on the path, and a C compiler. */
+/**
+ * The embedded server is linked statically and cannot load modules, so this needs one on the path, and a C compiler.
+ */
 class ModuleTest {
 
     @Test

@@ -28,7 +28,8 @@ import org.openqa.selenium.Keys;
 
 /**
  * The console in Chromium, on the packaged jar and a real cluster. The page stays open from test to test, so that its
- * charts fill up; the tests that break the cluster and the proxy come last. Screenshots go to {@code target/screenshots}.
+ * charts fill up; the tests that break the cluster and the proxy come last. Screenshots go to
+ * {@code target/screenshots}.
  */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ConsoleIT {

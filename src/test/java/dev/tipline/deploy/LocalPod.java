@@ -19,7 +19,10 @@ import java.nio.file.Path;
 import java.util.Map;
 import org.springframework.util.FileSystemUtils;
 
-/** Plays the kubelet: runs a rendered Deployment's container as a process, with its volumes moved under a scratch folder. */
+/**
+ * Plays the kubelet: runs a rendered Deployment's container as a process, with its volumes moved under a scratch
+ * folder.
+ */
 final class LocalPod implements AutoCloseable {
     /** What Kubernetes injects for Services named tipline, tipline-server and tipline-cluster. */
     private static final Map<String, String> SERVICE_LINKS = Map.of(

@@ -12,6 +12,7 @@ import dev.tipline.fixture.TestCluster;
 import dev.tipline.fixture.TestProxy;
 import dev.tipline.fixture.Wire;
 import dev.tipline.resp.Reply;
+import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.util.Collections;
@@ -42,7 +43,7 @@ class AddressesTest {
 
     @Test
     void nodesMayHaveIpv6Addresses() {
-        try (ServerSocket probe = new ServerSocket(0, 1, io.netty.util.NetUtil.LOCALHOST6)) {
+        try (ServerSocket probe = new ServerSocket(0, 1, NetUtil.LOCALHOST6)) {
             assertThat(probe.isBound()).isTrue();
         } catch (IOException unavailable) {
             assumeTrue(false, "this machine has no IPv6 loopback");

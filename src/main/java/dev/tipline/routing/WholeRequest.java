@@ -1,0 +1,47 @@
+package dev.tipline.routing;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.tipline.backend.Block;
+import dev.tipline.backend.Dispatcher;
+import dev.tipline.cluster.Slots;
+import dev.tipline.command.Command;
+import dev.tipline.command.Keys;
+import dev.tipline.command.Layer;
+import dev.tipline.command.Setting;
+import dev.tipline.resp.Reply;
+import dev.tipline.resp.Request;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/** Has a node judge a request whose keys lie in several slots, before the proxy takes it apart. */
+public final class WholeRequest {
+    private WholeRequest() {}
+
+    /**
+     * The node checks the user's rights to the command and to every key before it says
+     * CROSSSLOT; any other reply is the request's outcome. A request that may block is only queued and discarded.
+     */
+    public static CompletableFuture<Optional<Reply>> offer(
+            Dispatcher dispatcher, Command command, Request request, Keys keys, boolean blocks) {
+        // A node that does not know of these keys would run the request where it is.
+        if (command.layerOf(Setting.KEYS) == Layer.OVERRIDE) {
+            return completedFuture(Optional.empty());
+        }
+        int slot = Slots.of(request, keys.index(0));
+        if (!blocks) {
+            return dispatcher
+                    .send(request, slot)
+                    .thenApply(reply -> Optional.of(reply).filter(outcome -> !outcome.isError("CROSSSLOT")));
+        }
+        Block rehearsal = Block.rehearsing(List.of(request), slot);
+        return dispatcher
+                .submit(rehearsal)
+                .thenApply(reply -> reply.isError()
+                        ? Optional.of(reply)
+                        : rehearsal.queueingReplies().stream()
+                                .filter(Block::isObjection)
+                                .findFirst());
+    }
+}
