@@ -52,11 +52,16 @@ final class ProxyMeters implements MeterBinder, AutoCloseable {
     }
 
     private void update() {
-        Set<String> addresses = server.discovery().directory().nodes().stream()
+        // Only a miss is looked up again, since the node may have been added this instant.
+        Set<String> known = addresses();
+        stats.retainNodes(address -> known.contains(address) || addresses().contains(address));
+        labelled.forEach(LabelledMeters::update);
+    }
+
+    private Set<String> addresses() {
+        return server.discovery().directory().nodes().stream()
                 .map(Node::toString)
                 .collect(Collectors.toSet());
-        stats.retainNodes(addresses::contains);
-        labelled.forEach(LabelledMeters::update);
     }
 
     private void addClientMeters(Meters meters) {

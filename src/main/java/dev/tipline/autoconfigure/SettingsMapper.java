@@ -68,7 +68,7 @@ final class SettingsMapper {
                 "server.ssl.client-auth needs tipline.server.ssl.bundle");
         require(
                 server.batchPause().compareTo(Duration.ofMillis(5)) <= 0,
-                "server.batch-pause must be at most 5ms, such as 100us");
+                "server.batch-pause must be at most 5ms, such as 500us");
         int threads = number("server.threads", server.threads(), 0, 256);
         return new ServerSettings(
                 address,

@@ -94,7 +94,7 @@ public record TiplineProperties(
             @DefaultValue("127.0.0.1") String address,
             @DefaultValue("6380") int port,
             @DefaultValue("0") int threads,
-            @DefaultValue("1ms") Duration batchPause,
+            @DefaultValue("2ms") Duration batchPause,
             @DefaultValue ServerSsl ssl,
             @DefaultValue("0s") Duration drainDelay,
             @DefaultValue("20s") Duration drainTimeout) {}

@@ -44,6 +44,7 @@ public final class Dispatcher {
 
     private @Nullable Request caching;
     private long sequence;
+    private long busyTicket;
     private int inFlight;
     private int replicaReads;
     private int writesInFlight;
@@ -274,10 +275,12 @@ public final class Dispatcher {
     }
 
     void addInFlight(int change) {
-        int before = inFlight;
+        if (inFlight == 0) {
+            busyTicket = loop.onClientBusy();
+        }
         inFlight += change;
-        if (before == 0 || inFlight == 0) {
-            loop.addBusyClients(change);
+        if (inFlight == 0) {
+            loop.onClientIdle(busyTicket);
         }
     }
 

@@ -91,7 +91,9 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         } finally {
             data.release();
         }
-        serveInput();
+        if (!ended) {
+            serveInput();
+        }
     }
 
     @Override
@@ -263,7 +265,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
                 "Closing client {}, which holds {} bytes and so exceeds tipline.limits.client-buffer or total-buffer",
                 socket.remoteAddress(),
                 held);
-        if (replies.size() > 0 || output.backlog() > 0) {
+        if (replies.size() > 0 || !output.isEmpty()) {
             disconnect();
             return;
         }
@@ -289,7 +291,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
     private void finish() {
         session.close();
         flush();
-        if (output.backlog() > 0) {
+        if (!unheard && output.backlog() > 0) {
             return;
         }
         ended = true;

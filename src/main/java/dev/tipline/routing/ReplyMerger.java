@@ -56,9 +56,10 @@ final class ReplyMerger {
             return merged;
         }
         long applied = replies.stream().filter(reply -> !reply.isError()).count();
-        return applied == 0 || applied == replies.size()
-                ? merged
-                : Errors.partlyApplied(applied + " of " + whole.get(), merged);
+        if (applied == replies.size()) {
+            return Errors.proxy("the command ran, but " + Errors.causeOf(merged));
+        }
+        return applied == 0 ? merged : Errors.partlyApplied(applied + " of " + whole.get(), merged);
     }
 
     /** When SCRIPT KILL fails everywhere, the one node that is busy has the error that matters. */

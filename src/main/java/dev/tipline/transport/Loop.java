@@ -64,18 +64,20 @@ public final class Loop implements Executor {
     }
 
     public void onClientRead() {
-        readClock();
-        pacer.onRead(now, true);
+        onRead(true);
     }
 
     public void onNodeRead() {
-        readClock();
-        pacer.onRead(now, false);
+        onRead(false);
     }
 
-    /** Counts the clients that have requests in flight. */
-    public void addBusyClients(int change) {
-        pacer.addBusyClients(change);
+    /** A client has requests in flight now. Returns the ticket for {@link #onClientIdle}. */
+    public long onClientBusy() {
+        return pacer.onClientBusy();
+    }
+
+    public void onClientIdle(long ticket) {
+        pacer.onClientIdle(ticket);
     }
 
     public void readClock() {
@@ -136,10 +138,7 @@ public final class Loop implements Executor {
 
     void runAtTurnEnd(TurnEnd work) {
         due.add(work);
-        if (!turnEndScheduled) {
-            turnEndScheduled = true;
-            thread.execute(endTurn);
-        }
+        scheduleTurnEnd();
     }
 
     /** One timer serves all that is deferred while it runs. */
@@ -148,6 +147,20 @@ public final class Loop implements Executor {
             schedule(this::endDeferrals, MILLISECONDS.toNanos(DEFERRAL_MILLIS));
         }
         deferred.add(work);
+    }
+
+    /** A turn is ended even if it leaves nothing to write, or the pacer would take the wait that follows for work. */
+    private void onRead(boolean fromClient) {
+        readClock();
+        pacer.onRead(now, fromClient);
+        scheduleTurnEnd();
+    }
+
+    private void scheduleTurnEnd() {
+        if (!turnEndScheduled) {
+            turnEndScheduled = true;
+            thread.execute(endTurn);
+        }
     }
 
     private void endDeferrals() {

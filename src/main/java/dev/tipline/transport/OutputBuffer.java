@@ -36,8 +36,12 @@ public final class OutputBuffer {
 
     /** The account is null where the bytes are charged to someone already. */
     public OutputBuffer(Loop loop, Channel channel, boolean usesTls, @Nullable MemoryAccount account) {
+        this(loop.spareChunks(), channel, usesTls, account);
+    }
+
+    OutputBuffer(SpareChunks spare, Channel channel, boolean usesTls, @Nullable MemoryAccount account) {
         this.channel = channel;
-        this.spare = loop.spareChunks();
+        this.spare = spare;
         this.account = account;
         this.plainSocket =
                 !usesTls && channel instanceof UnixChannel unix && unix.fd() instanceof Socket socket ? socket : null;
@@ -61,9 +65,14 @@ public final class OutputBuffer {
 
     /** Takes the buffer over, and releases it in time. */
     public void write(ByteBuf buffer) {
-        seal();
-        full.add(buffer);
         grow(buffer.readableBytes());
+        if (current != null && current.writableBytes() >= buffer.readableBytes()) {
+            current.writeBytes(buffer);
+            buffer.release();
+        } else {
+            seal();
+            full.add(buffer);
+        }
     }
 
     /** Writes as much as the channel takes, and returns how much that was. Call again once it is writable. */
@@ -88,6 +97,11 @@ public final class OutputBuffer {
 
     public long backlog() {
         return backlog;
+    }
+
+    /** Whether the socket has taken everything. */
+    public boolean isEmpty() {
+        return backlog == 0 && isNettyQueueEmpty();
     }
 
     public void clear() {
@@ -148,10 +162,12 @@ public final class OutputBuffer {
         }
     }
 
-    /** Netty counts what a queued chunk holds and not its size, so behind a slow reader chunks start small. */
+    /**
+     * Only what a chunk holds is counted. So chunks grow only by being filled, and start small behind a slow reader.
+     */
     private ByteBuf nextChunk(int length) {
+        int size = Math.max(length, current == null ? 0 : Math.min(MAX_CHUNK, current.capacity() * 2));
         seal();
-        int size = (int) Math.max(length, Math.min(MAX_CHUNK, backlog * 2));
         current = size <= SpareChunks.SIZE && isNettyQueueEmpty()
                 ? spare.take(channel.alloc())
                 : channel.alloc().directBuffer(Math.max(size, SMALL_CHUNK));

@@ -26,7 +26,6 @@ final class Pacer {
 
     private final long longestTurn;
     private long paddedTurn;
-    private int busyClients;
     private boolean inTurn;
     private long turnStart;
 
@@ -34,6 +33,7 @@ final class Pacer {
     private long windowStart;
     private long work;
     private int clientReads;
+    private int busyClients;
     private int mostBusyClients;
 
     Pacer(Duration longestTurn, long now) {
@@ -41,9 +41,15 @@ final class Pacer {
         this.windowStart = now;
     }
 
-    void addBusyClients(int change) {
-        busyClients += change;
-        mostBusyClients = Math.max(mostBusyClients, busyClients);
+    /** A client has requests in flight now. Returns the ticket for {@link #onClientIdle}. */
+    long onClientBusy() {
+        mostBusyClients = Math.max(mostBusyClients, ++busyClients);
+        return windowStart;
+    }
+
+    /** A client counts only in the window in which it became busy, so those that wait for a slow node delay nobody. */
+    void onClientIdle(long ticket) {
+        busyClients -= ticket == windowStart ? 1 : 0;
     }
 
     void onRead(long now, boolean fromClient) {
@@ -68,7 +74,7 @@ final class Pacer {
         return paddedTurn - turn < SHORTEST_PAUSE ? 0 : paddedTurn - turn;
     }
 
-    /** Clients that only wait, and a crowd that a silence has followed, do not count. */
+    /** A crowd that a silence has followed does not count. */
     private void adapt(long now) {
         int crowd = turnStart - windowStart > 2 * WINDOW ? 0 : Math.min(mostBusyClients, clientReads);
         paddedTurn = crowd < MANY_CLIENTS
@@ -77,6 +83,7 @@ final class Pacer {
         windowStart = now;
         work = 0;
         clientReads = 0;
-        mostBusyClients = busyClients;
+        busyClients = 0;
+        mostBusyClients = 0;
     }
 }

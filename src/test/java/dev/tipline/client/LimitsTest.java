@@ -11,11 +11,13 @@ import dev.tipline.fixture.TestCluster;
 import dev.tipline.fixture.TestProxy;
 import dev.tipline.fixture.Wire;
 import dev.tipline.stats.Refusal;
+import io.netty.channel.Channel;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
+import org.springframework.test.util.ReflectionTestUtils;
 
 class LimitsTest extends SharedServers {
     private static final String MEGABYTE = "x".repeat(1 << 20);
@@ -158,5 +160,35 @@ class LimitsTest extends SharedServers {
         cluster.ownerOf("a").ok("SETRANGE a 50000000 x");
         proxy.connect().send("GET a").socket().getInputStream().skipNBytes(25_000_000);
         assertThat(proxy.server().memory().used()).isGreaterThan(50_000_000);
+    }
+
+    @Test
+    void bytesThatFollowAProtocolErrorLeaveNothingCharged() {
+        Wire client = proxy.connect();
+        client.ok("DEL " + "{a}key ".repeat(100));
+        assertThat(client.raw("*1\r\n:1\r\n").read().text()).contains("Protocol error");
+        assertThat(client.isClosedByPeer()).isTrue();
+        client.raw("PING\r\n");
+        Eventually.until(() -> proxy.server().clients().connected() == 0);
+        Eventually.until(() -> proxy.server().memory().used() == 0);
+    }
+
+    @Test
+    void aClientThatIsEvictedBehindAFullSocketIsStillClosed() {
+        try (TestProxy small = TestProxy.before(cluster, "tipline.limits.client-buffer=2MB")) {
+            Wire deaf = small.connect();
+            Session session =
+                    small.server().clients().find(deaf.call("CLIENT ID").asLong());
+            Channel channel = (Channel) ReflectionTestUtils.getField(session.socket(), "channel");
+            deaf.ok("SET", "a", "x".repeat(200_000));
+            // Up to the reply whose end Netty has to keep, and no further.
+            while (channel.isWritable()) {
+                long sent = small.server().stats().bytesSent();
+                deaf.send("GET a");
+                Eventually.until(() -> small.server().stats().bytesSent() > sent + 200_000 || !channel.isWritable());
+            }
+            CompletableFuture.runAsync(() -> deaf.send("SET", "b", MEGABYTE.repeat(8)));
+            Eventually.until(() -> small.server().clients().connected() == 0);
+        }
     }
 }

@@ -3,78 +3,74 @@ package dev.tipline.transport;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class PacerTest {
     private static final long MICRO = 1000;
+    private static final long MICROS_FOR_A_READ = 20;
 
     private Pacer pacer = new Pacer(Duration.ofMillis(1), 0);
+    private final ArrayDeque<Long> busy = new ArrayDeque<>();
     private long now;
 
     @Test
     void aFewClientsAreNeverDelayed() {
-        pacer.addBusyClients(Pacer.MANY_CLIENTS - 1);
-        assertThat(afterTurnsOf(1, 40)).isZero();
+        assertThat(steadyPause(Pacer.MANY_CLIENTS - 1, 1)).isZero();
     }
 
     @Test
     void aShortTurnIsPaddedToAShareOfTheTimeForServingEveryBusyClient() {
-        pacer.addBusyClients(50);
-        assertThat(afterTurnsOf(1, 20)).isEqualTo((400 - 20) * MICRO);
+        assertThat(steadyPause(50, 1)).isEqualTo((400 - 20) * MICRO);
     }
 
     @Test
     void aTurnThatHasGatheredEnoughIsNotPadded() {
-        pacer.addBusyClients(50);
-        assertThat(afterTurnsOf(25, 20)).isZero();
+        assertThat(steadyPause(50, 25)).isZero();
     }
 
     @Test
     void theSettingBoundsATurnWithItsPause() {
-        pacer.addBusyClients(5000);
-        assertThat(afterTurnsOf(5, 20)).isEqualTo((1000 - 100) * MICRO);
+        assertThat(steadyPause(5000, 5)).isEqualTo((1000 - 100) * MICRO);
     }
 
     @Test
     void zeroTurnsItOff() {
         pacer = new Pacer(Duration.ZERO, 0);
-        pacer.addBusyClients(50);
-        assertThat(afterTurnsOf(1, 20)).isZero();
+        assertThat(steadyPause(50, 1)).isZero();
     }
 
     @Test
     void theFirstRequestAfterASilenceIsNotDelayed() {
-        pacer.addBusyClients(50);
-        afterTurnsOf(1, 20);
-        IntStream.range(0, 60).forEach(nth -> pacer.onRead(now, true));
-        pacer.onTurnEnd(now += 1200 * MICRO);
-        pacer.addBusyClients(-50);
+        steadyPause(50, 1);
+        turn(50, 60);
         now += 1_000_000 * MICRO;
-        assertThat(turn(1, 20)).isZero();
+        assertThat(turn(1, 1)).isZero();
     }
 
     @Test
     void clientsThatOnlyWaitForANodeDelayNobody() {
-        pacer.addBusyClients(5000);
-        for (int request = 0; request < 100; request++) {
-            now += 1000 * MICRO;
-            assertThat(turn(1, 20)).isZero();
-        }
+        IntStream.range(0, 5000).forEach(nth -> pacer.onClientBusy());
+        assertThat(steadyPause(1, 1)).isZero();
     }
 
     /** The pause after many such turns, back to back. */
-    private long afterTurnsOf(int clients, long microsEach) {
-        for (int warmUp = 0; warmUp < 2000; warmUp++) {
-            turn(clients, microsEach);
+    private long steadyPause(int clientsInFlight, int reads) {
+        for (int warmUp = 0; warmUp < 2010; warmUp++) {
+            turn(clientsInFlight, reads);
         }
-        return turn(clients, microsEach);
+        return turn(clientsInFlight, reads);
     }
 
-    private long turn(int clients, long microsEach) {
-        for (int client = 0; client < clients; client++) {
+    private long turn(int clientsInFlight, int reads) {
+        for (int read = 0; read < reads; read++) {
             pacer.onRead(now, true);
-            now += microsEach * MICRO;
+            if (busy.size() >= clientsInFlight) {
+                pacer.onClientIdle(busy.remove());
+            }
+            busy.add(pacer.onClientBusy());
+            now += MICROS_FOR_A_READ * MICRO;
         }
         return pacer.onTurnEnd(now);
     }
