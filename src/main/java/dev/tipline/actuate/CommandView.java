@@ -1,5 +1,6 @@
 package dev.tipline.actuate;
 
+import dev.tipline.command.Blocking;
 import dev.tipline.command.Command;
 import dev.tipline.command.KeySpec;
 import dev.tipline.command.Setting;
@@ -25,6 +26,7 @@ record CommandView(
         String responsePolicy,
         boolean blocking,
         @Nullable String blockKeyword,
+        @Nullable String blockTimeout,
         boolean denied,
         String handler,
         String crossSlot,
@@ -37,6 +39,7 @@ record CommandView(
         Map<String, String> layers = new LinkedHashMap<>();
         Arrays.stream(Setting.values())
                 .forEach(setting -> layers.put(setting.field(), Spelling.of(command.layerOf(setting))));
+        Blocking.Timeout timeout = command.blocking().timeout();
         return new CommandView(
                 command.name(),
                 command.arity(),
@@ -47,6 +50,7 @@ record CommandView(
                 Spelling.of(command.responsePolicy()),
                 command.blocking().possible(),
                 command.blocking().keyword(),
+                timeout == Blocking.Timeout.UNKNOWN ? null : Spelling.of(timeout),
                 command.isDenied(),
                 Spelling.of(command.handler()),
                 Spelling.of(command.crossSlot()),

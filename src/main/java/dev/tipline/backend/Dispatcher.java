@@ -275,12 +275,12 @@ public final class Dispatcher {
     }
 
     void addInFlight(int change) {
-        if (inFlight == 0) {
-            busyTicket = loop.onClientBusy();
-        }
         inFlight += change;
-        if (inFlight == 0) {
+        if (change > 0) {
+            busyTicket = loop.onClientBusy(busyTicket);
+        } else if (inFlight == 0) {
             loop.onClientIdle(busyTicket);
+            busyTicket = 0;
         }
     }
 

@@ -265,7 +265,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
                 "Closing client {}, which holds {} bytes and so exceeds tipline.limits.client-buffer or total-buffer",
                 socket.remoteAddress(),
                 held);
-        if (replies.size() > 0 || !output.isEmpty()) {
+        if (replies.size() > 0 || output.backlog() > 0) {
             disconnect();
             return;
         }
@@ -274,6 +274,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter implements Lis
         flush();
         stopReplying();
         session.blocked().hangUp();
+        socket.closeSoon();
     }
 
     private void stopReplying() {

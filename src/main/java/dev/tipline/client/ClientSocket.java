@@ -56,6 +56,11 @@ final class ClientSocket {
         channel.close();
     }
 
+    /** Whether or not the client reads what is left. */
+    void closeSoon() {
+        loop.schedule(channel::close, CLOSE_LINGER);
+    }
+
     /** Closing over unread input would reset the connection, which can destroy the last replies on their way. */
     void closeAfterOutput(BooleanSupplier inputEnded, Runnable onClosed) {
         setReading(true);
@@ -65,7 +70,7 @@ final class ClientSocket {
                 channel.close();
             } else {
                 ((DuplexChannel) channel).shutdownOutput();
-                loop.schedule(channel::close, CLOSE_LINGER);
+                closeSoon();
             }
         });
     }

@@ -22,7 +22,7 @@ public final class Errors {
     public static final Reply CREDENTIALS_REFUSED =
             notRun("a node no longer accepts this connection's user or password, so authenticate again");
     public static final Reply REPLY_TOO_LARGE =
-            proxy("the command ran, but its reply exceeds tipline.limits.client-buffer or total-buffer");
+            ranBut("its reply exceeds tipline.limits.client-buffer or total-buffer");
     public static final Reply OUT_OF_BUFFER =
             proxy("closing the connection, which exceeds tipline.limits.client-buffer or total-buffer");
     public static final Reply SHUTTING_DOWN = proxy("the proxy is shutting down");
@@ -42,6 +42,10 @@ public final class Errors {
 
     public static Reply notRun(String cause) {
         return proxy(NOT_RUN + cause);
+    }
+
+    public static Reply ranBut(String cause) {
+        return proxy("the command ran, but " + cause);
     }
 
     public static Reply timedOut(String cause) {

@@ -103,7 +103,7 @@ public final class FanOut {
     private Reply mergeNow(Command command, Request request, Map<Node, Reply> byNode, Protocol protocol) {
         List<Reply> replies = List.copyOf(byNode.values());
         if (command.responsePolicy() != ResponsePolicy.SPECIAL) {
-            Reply merged = ReplyMerger.admitting(
+            Reply merged = PartialWrite.admit(
                     command, ReplyMerger.byPolicy(command, replies), replies, () -> replies.size() + " nodes");
             return command.handler() == Handler.KEY_LIST ? TemporaryKeys.without(merged) : merged;
         }

@@ -12,7 +12,6 @@ import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -43,23 +42,6 @@ final class ReplyMerger {
             default -> aggregate(policy, replies, 0);
         });
         return merged != null ? merged : Errors.unexpectedReply(command.name());
-    }
-
-    /**
-     * The merged reply, or an error that says how much has been applied: a plain refusal would be untrue of such a
-     * write.
-     *
-     * @param whole what the replies are from, such as {@code 3 nodes}
-     */
-    static Reply admitting(Command command, Reply merged, List<Reply> replies, Supplier<String> whole) {
-        if (command.isReadOnly() || !merged.isError()) {
-            return merged;
-        }
-        long applied = replies.stream().filter(reply -> !reply.isError()).count();
-        if (applied == replies.size()) {
-            return Errors.proxy("the command ran, but " + Errors.causeOf(merged));
-        }
-        return applied == 0 ? merged : Errors.partlyApplied(applied + " of " + whole.get(), merged);
     }
 
     /** When SCRIPT KILL fails everywhere, the one node that is busy has the error that matters. */

@@ -80,9 +80,7 @@ public final class SplitCall {
         held += replies[part].size();
         if (--awaited == 0) {
             account.release(held);
-            List<Reply> all = Arrays.asList(replies);
-            receiver.complete(ReplyMerger.admitting(
-                    command, split.merge(command, all), all, () -> "its " + all.size() + " parts"));
+            receiver.complete(split.merge(command, Arrays.asList(replies)));
         }
     }
 

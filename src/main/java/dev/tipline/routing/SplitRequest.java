@@ -182,9 +182,13 @@ public final class SplitRequest {
 
     /** The whole request's reply, from one for each part. */
     public Reply merge(Command command, List<Reply> replies) {
-        if (command.responsePolicy() != ResponsePolicy.DEFAULT) {
-            return ReplyMerger.byPolicy(command, replies);
-        }
+        Reply merged = command.responsePolicy() == ResponsePolicy.DEFAULT
+                ? joinByKey(command, replies)
+                : ReplyMerger.byPolicy(command, replies);
+        return PartialWrite.admit(command, merged, replies, () -> "its " + parts + " parts");
+    }
+
+    private Reply joinByKey(Command command, List<Reply> replies) {
         int size = 16;
         int[] positions = new int[parts];
         for (int part = 0; part < parts; part++) {

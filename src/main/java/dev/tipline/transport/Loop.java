@@ -71,9 +71,9 @@ public final class Loop implements Executor {
         onRead(false);
     }
 
-    /** A client has requests in flight now. Returns the ticket for {@link #onClientIdle}. */
-    public long onClientBusy() {
-        return pacer.onClientBusy();
+    /** See {@link Pacer#onClientBusy}. */
+    public long onClientBusy(long ticket) {
+        return pacer.onClientBusy(ticket);
     }
 
     public void onClientIdle(long ticket) {

@@ -99,18 +99,13 @@ public final class OutputBuffer {
         return backlog;
     }
 
-    /** Whether the socket has taken everything. */
-    public boolean isEmpty() {
-        return backlog == 0 && isNettyQueueEmpty();
-    }
-
     public void clear() {
         seal();
         for (ByteBuf chunk = full.poll(); chunk != null; chunk = full.poll()) {
             chunk.release();
         }
         backlog = 0;
-        settleCharge();
+        release(takeCharge());
     }
 
     /**
@@ -122,6 +117,7 @@ public final class OutputBuffer {
         if (plainSocket == null
                 || chunk == null
                 || !full.isEmpty()
+                || chunk.capacity() > MAX_CHUNK
                 || !chunk.hasMemoryAddress()
                 || !channel.isActive()
                 || !isNettyQueueEmpty()) {
@@ -129,7 +125,7 @@ public final class OutputBuffer {
         }
         int sent = send(plainSocket, chunk);
         backlog -= sent;
-        settleCharge();
+        release(takeCharge());
         if (!chunk.skipBytes(sent).isReadable()) {
             current = null;
             spare.giveBack(chunk);
@@ -154,16 +150,24 @@ public final class OutputBuffer {
             boolean isPart = full.element().readableBytes() > MAX_WRITE;
             ByteBuf next = isPart ? full.element().readRetainedSlice(MAX_WRITE) : full.remove();
             backlog -= next.readableBytes();
-            // A large buffer takes its whole size until its last part has gone.
-            if (!isPart) {
-                settleCharge();
+            if (isPart) {
+                channel.write(next, channel.voidPromise());
+            } else if (next.readerIndex() >= MAX_WRITE) {
+                writeLastPart(next);
+            } else {
+                release(takeCharge());
+                channel.write(next, channel.voidPromise());
             }
-            channel.write(next, channel.voidPromise());
         }
     }
 
-    /**
-     * Only what a chunk holds is counted. So chunks grow only by being filled, and start small behind a slow reader.
+    /** A large buffer takes its whole size until its last byte has gone. */
+    private void writeLastPart(ByteBuf rest) {
+        long whole = takeCharge();
+        channel.write(rest).addListener(written -> release(whole));
+    }
+
+    /** Only what a chunk holds is counted. So chunks grow only by being filled, and start small behind a slow reader.
      */
     private ByteBuf nextChunk(int length) {
         int size = Math.max(length, current == null ? 0 : Math.min(MAX_CHUNK, current.capacity() * 2));
@@ -189,10 +193,16 @@ public final class OutputBuffer {
         }
     }
 
-    private void settleCharge() {
-        if (account != null) {
-            account.release(charged - backlog);
-        }
+    /** What is still charged for bytes that have left the backlog, for the caller to release. */
+    private long takeCharge() {
+        long taken = charged - backlog;
         charged = backlog;
+        return taken;
+    }
+
+    private void release(long bytes) {
+        if (account != null) {
+            account.release(bytes);
+        }
     }
 }

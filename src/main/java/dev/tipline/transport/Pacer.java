@@ -30,6 +30,7 @@ final class Pacer {
     private long turnStart;
 
     // What has been seen in the current window.
+    private long window = 1;
     private long windowStart;
     private long work;
     private int clientReads;
@@ -41,15 +42,21 @@ final class Pacer {
         this.windowStart = now;
     }
 
-    /** A client has requests in flight now. Returns the ticket for {@link #onClientIdle}. */
-    long onClientBusy() {
-        mostBusyClients = Math.max(mostBusyClients, ++busyClients);
-        return windowStart;
+    /**
+     * A client sends to a node. It counts as busy until it is idle or the window ends, so those that only wait for a
+     * slow node delay nobody.
+     *
+     * @param ticket the last that the client was given since it was idle, or 0
+     */
+    long onClientBusy(long ticket) {
+        if (ticket != window) {
+            mostBusyClients = Math.max(mostBusyClients, ++busyClients);
+        }
+        return window;
     }
 
-    /** A client counts only in the window in which it became busy, so those that wait for a slow node delay nobody. */
     void onClientIdle(long ticket) {
-        busyClients -= ticket == windowStart ? 1 : 0;
+        busyClients -= ticket == window ? 1 : 0;
     }
 
     void onRead(long now, boolean fromClient) {
@@ -80,6 +87,7 @@ final class Pacer {
         paddedTurn = crowd < MANY_CLIENTS
                 ? 0
                 : Math.min(longestTurn, (long) (SHARE_OF_A_ROUND * (double) (work * crowd) / clientReads));
+        window++;
         windowStart = now;
         work = 0;
         clientReads = 0;

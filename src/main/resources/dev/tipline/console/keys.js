@@ -1,8 +1,8 @@
 // Hot keys, and the slowest and largest requests.
 import { get } from './api.js';
 import { byId, el } from './dom.js';
-import { bytes, clock, commandName, micros, rate } from './format.js';
-import { meter, name } from './parts.js';
+import { bytes, clock, micros, rate } from './format.js';
+import { commandLabel, meter, name } from './parts.js';
 import { Table } from './table.js';
 
 const address = (title, field) => ({ title, value: (row) => row[field], show: (text) => el('span.nowrap', name(text)) });
@@ -29,10 +29,10 @@ const requests = (id, label, measure) =>
   new Table(byId(id), {
     label,
     sortBy: measure.title,
-    emptyText: 'Nothing was recorded in the last five minutes.',
+    emptyText: 'Nothing was recorded in the last five to ten minutes.',
     columns: [
       { ...measure, numeric: true },
-      { title: 'Command', value: (row) => row.command, show: (command) => el('span.command', commandName(command)) },
+      { title: 'Command', value: (row) => row.command, show: commandLabel },
       key,
       address('Client', 'client'),
       address('Node', 'node'),

@@ -2,7 +2,7 @@
 import { get, post } from './api.js';
 import { byId, el, render } from './dom.js';
 import { commandName, dateAndClock } from './format.js';
-import { empty, facts, notice } from './parts.js';
+import { commandLabel, empty, facts, notice } from './parts.js';
 import { Table } from './table.js';
 
 const button = byId('reload');
@@ -12,7 +12,7 @@ const table = new Table(byId('override-table'), {
   sortBy: 'Command',
   emptyText: 'There are no overrides. Commands follow the server and the built-in corrections.',
   columns: [
-    { title: 'Command', value: (entry) => entry.command, show: (name) => el('span.command', commandName(name)) },
+    { title: 'Command', value: (entry) => entry.command, show: commandLabel },
     { title: 'Settings', value: (entry) => settingsOf(entry).join(), show: (_, entry) => settingTags(entry) },
     { title: 'Reason', value: (entry) => entry.reason ?? '' },
   ],
@@ -71,7 +71,7 @@ function outcome({ time, error, added, removed, lifted, warnings }) {
   }
   const changes = (title, entries) => entries.length > 0 && [
     title,
-    entries.map((entry) => el('div', el('span.command', commandName(entry.command)), ' ', settingTags(entry))),
+    entries.map((entry) => el('div', commandLabel(entry.command), ' ', settingTags(entry))),
   ];
   const isSame = added.length + removed.length === 0;
   return [

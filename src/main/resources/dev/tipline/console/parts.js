@@ -1,6 +1,6 @@
 // Small pieces that several views share.
 import { el } from './dom.js';
-import { NONE, visible } from './format.js';
+import { commandName, NONE, visible } from './format.js';
 
 /** A key, an address or any other name that someone else chose. */
 export const name = (text) => (text ? el('bdi.name', visible(text)) : el('span.muted', NONE));
@@ -16,3 +16,5 @@ export const meter = (share) =>
 /** A list of `[term, ...description]`; a falsy entry is left out. */
 export const facts = (...entries) =>
   el('dl.facts', entries.filter(Boolean).map(([term, ...description]) => [el('dt', term), el('dd', description)]));
+
+export const commandLabel = (command) => el('span.command', commandName(command));

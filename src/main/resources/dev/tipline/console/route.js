@@ -1,8 +1,7 @@
 // The box that explains where a command line would go.
 import { get } from './api.js';
 import { byId, el, render } from './dom.js';
-import { commandName } from './format.js';
-import { facts, name, notice } from './parts.js';
+import { commandLabel, facts, name, notice } from './parts.js';
 
 const ROUTES = {
   one_node: 'goes to one node',
@@ -30,7 +29,7 @@ export function startRouteBox() {
 function explanation({ route, why, merge, refusal, keys, nodes, command }) {
   return el(
     'div.explanation',
-    el('h3', el('span.command', commandName(command.name)), ` ${ROUTES[route] ?? route}`),
+    el('h3', commandLabel(command.name), ` ${ROUTES[route] ?? route}`),
     refusal && notice('bad', 'A client would get an error.', name(refusal)),
     facts(
       ['Why', why],

@@ -12,6 +12,7 @@ const VALUES = {
   deny: (command) => command.denied,
   blocking: (command) => command.blocking,
   'block-keyword': (command) => command.blockKeyword,
+  'block-timeout': (command) => command.blockTimeout,
   'read-from': (command) => command.readFrom,
   'alias-of': (command) => command.aliasOf,
   keys: (command) => command.keys.join('; '),

@@ -1,7 +1,8 @@
 // The headline figures, the charts and the table by command.
 import { chart } from './chart.js';
 import { byId, el, render } from './dom.js';
-import { amount, commandName, count, micros, NONE, percent, rate } from './format.js';
+import { amount, count, micros, NONE, percent, rate } from './format.js';
+import { commandLabel } from './parts.js';
 import { Table } from './table.js';
 
 const charts = [
@@ -34,7 +35,7 @@ const table = new Table(byId('command-stats'), {
   sortBy: 'Calls',
   emptyText: 'No client has sent a command yet.',
   columns: [
-    { title: 'Command', value: (row) => row.name, show: (name) => el('span.command', commandName(name)) },
+    { title: 'Command', value: (row) => row.name, show: commandLabel },
     { title: 'Rate', numeric: true, value: (row) => row.rate, show: rate },
     tally('Calls', 'calls'),
     tally('Errors', 'errors', '.bad'),

@@ -2,22 +2,15 @@ package dev.tipline.actuate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tipline.autoconfigure.TiplineProperties;
+import dev.tipline.fixture.Http;
 import dev.tipline.fixture.Processes;
-import dev.tipline.fixture.ProxyProcess;
 import dev.tipline.fixture.SharedServers;
 import dev.tipline.fixture.Wire;
 import dev.tipline.server.ProxyServer;
-import java.time.Duration;
-import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.springframework.boot.actuate.endpoint.web.PathMappedEndpoints;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
-import org.springframework.http.server.PathContainer;
 
 /** Another Boot application that has the library on its class path. */
 class EmbeddingTest extends SharedServers {
@@ -55,33 +48,14 @@ class EmbeddingTest extends SharedServers {
                 Wire client =
                         new Wire(context.getBean(ProxyServer.class).address().getPort())) {
             assertThat(client.ok("MSET a 1 b 2")).isEqualTo("OK");
-            assertThat(ProxyProcess.http(port, "GET", "/manage/topology", null).statusCode())
+            assertThat(Http.send(port, "GET", "/manage/topology", null).statusCode())
                     .isEqualTo(401);
-            assertThat(ProxyProcess.http(port, "GET", "/manage/%74opology;x", null)
-                            .statusCode())
+            assertThat(Http.send(port, "GET", "/manage/%74opology;x", null).statusCode())
                     .isEqualTo(401);
-            assertThat(ProxyProcess.http(port, "POST", "/manage/topology", "secret")
-                            .body())
+            assertThat(Http.send(port, "POST", "/manage/topology", "secret").body())
                     .contains(cluster.masters().get(0).id());
-            assertThat(ProxyProcess.http(port, "GET", "/manage/info", null).statusCode())
+            assertThat(Http.send(port, "GET", "/manage/info", null).statusCode())
                     .isEqualTo(200);
         }
-    }
-
-    @ParameterizedTest
-    @CsvSource({
-        "GET, true, localhost:8080, true",
-        "POST, true, localhost:8080, false",
-        "GET, false, localhost:8080, false",
-        "GET, true, example.invalid, false"
-    })
-    void withoutATokenOnlyLoopbackMayRead(String method, boolean loopback, String host, boolean passes) {
-        ManagementGate gate = new ManagementGate(
-                new TiplineProperties.Management(null, true, "", Duration.ZERO),
-                () -> new PathMappedEndpoints("/actuator", List::of));
-        var visit = new ManagementGate.Visit(
-                method, "", PathContainer.parsePath("/actuator/topology"), Map.of("Host", host)::get, loopback);
-        assertThat(gate.intercept(visit).map(HttpAnswer::status))
-                .isEqualTo(passes ? Optional.empty() : Optional.of(403));
     }
 }

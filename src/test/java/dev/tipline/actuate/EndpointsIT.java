@@ -94,13 +94,14 @@ class EndpointsIT {
             client.pipeline("STRLEN a", "STRLEN a", "STRLEN a b", "MADEUP x", "TOUCH a b c", "AUTH tipline hunter2");
         }
         JsonNode commands = json(proxy.get("commandstats")).get("commands");
-        assertThat(commands.at("/strlen/calls").asInt()).isEqualTo(2);
+        assertThat(commands.at("/strlen/calls").asInt()).isEqualTo(3);
+        assertThat(commands.at("/strlen/errors").asInt()).as("the wrong arity").isOne();
         assertThat(commands.at("/touch/fanOut").asInt()).isEqualTo(3);
         Eventually.eventually(
                 () -> assertThat(proxy.http("GET", "/actuator/prometheus", null).body())
                         .contains(
-                                "tipline_command_calls_total{command=\"strlen\"} 2.0",
-                                "tipline_command_duration_seconds_count{command=\"strlen\"} 2",
+                                "tipline_command_calls_total{command=\"strlen\"} 3.0",
+                                "tipline_command_duration_seconds_count{command=\"strlen\"} 3",
                                 "tipline_refusals_total{cause=\"unknown_command\"} 1.0")
                         .doesNotContainIgnoringCase("madeup"));
         assertThat(json(proxy.get("hotkeys")).at("/keys/0/key").asString()).isEqualTo("a");

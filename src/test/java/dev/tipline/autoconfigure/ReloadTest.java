@@ -3,7 +3,6 @@ package dev.tipline.autoconfigure;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.tipline.command.CommandOverride;
 import dev.tipline.fixture.Eventually;
@@ -20,8 +19,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
 class ReloadTest extends SharedServers {
     private static final String CLEAN = """
@@ -110,25 +107,6 @@ class ReloadTest extends SharedServers {
             write("tipline:\n  overrides: []\n");
             Eventually.until(() -> client.ok("DBSIZE").equals("3"));
         }
-    }
-
-    @ParameterizedTest
-    @CsvSource(
-            delimiter = ';',
-            quoteCharacter = '`',
-            value = {
-                "tipline.cluster.nodes=redis; 'redis', which is not host:port",
-                "tipline.cluster.nodes=redis://user:hunter2@redis:1; not a URL",
-                "tipline.limits.clients=0; tipline.limits.clients is 0",
-                "tipline.backend.timeout=soon; tipline.backend.timeout is 'soon'",
-                "tipline.server.ssl.bundle=none; tipline.server.ssl.bundle is 'none'"
-            })
-    void aBadSettingStopsTheStart(String setting, String message) {
-        assertThatThrownBy(() -> TestProxy.started(cluster.seeds(), setting))
-                .satisfies(failure -> assertThat(
-                                SettingsFailureAnalyzer.describe(failure).orElseThrow())
-                        .contains(message)
-                        .doesNotContain("hunter2"));
     }
 
     private TestProxy start(String watchInterval) throws IOException {

@@ -19,12 +19,14 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -32,6 +34,7 @@ import org.slf4j.LoggerFactory;
  * Clients with a model of their own keys, while slots move, masters change and connections are cut. A longer run:
  * {@code -Dchaos.faults=200 -Dchaos.seed=7 -Dworkers.minutes=30}.
  */
+@Timeout(value = 1, unit = TimeUnit.DAYS) // A property can make it as long as one likes.
 class ChaosTest {
     private static final long SEED = Long.getLong("chaos.seed", 1);
     private static final List<String> TAGS = List.of("a", "b", "c", "d");

@@ -64,7 +64,7 @@ class FailoverTest {
         Wire subscriber = proxy.connect();
         subscriber.call("SUBSCRIBE news");
         Writers writers = new Writers(proxy, "a", "b", "c");
-        Eventually.until(() -> master.info("blocked_clients") == 1);
+        master.awaitBlocked(1);
         writers.awaitProgress();
 
         (freezes ? (Runnable) master::freeze : (Runnable) master::close).run();

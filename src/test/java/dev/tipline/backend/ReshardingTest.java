@@ -93,7 +93,7 @@ class ReshardingTest {
         Wire waiter = proxy.connect().send("BLPOP a 0");
         Wire subscriber = proxy.connect();
         subscriber.call("SSUBSCRIBE a");
-        Eventually.until(() -> source.info("blocked_clients") == 1);
+        source.awaitBlocked(1);
 
         RedisServer added = cluster.addShard();
         cluster.moveSlot(SLOT, added);

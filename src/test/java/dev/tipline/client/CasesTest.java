@@ -95,6 +95,7 @@ class CasesTest extends SharedServers {
                         .isEqualTo(expected);
             }
         }
+        releasesEverything();
     }
 
     private static List<String> play(List<Step> steps, int port, int protocol, boolean pipelined) {

@@ -3,7 +3,6 @@ package dev.tipline.client;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.tipline.fixture.SharedServers;
-import dev.tipline.fixture.TestProxy;
 import dev.tipline.fixture.Wire;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -41,23 +40,6 @@ class RepliesTest extends SharedServers {
             if (heard < backlog && heard % 2 == 0) {
                 publisher.ok("PUBLISH", "news", published++ + padding);
             }
-        }
-    }
-
-    @Test
-    void aCommandWithTheWrongNumberOfArgumentsCountsAsItsError() {
-        long before = proxy.server().stats().command("getrange").errors();
-        assertThat(proxy.connect().call("GETRANGE a").text()).contains("wrong number of arguments");
-        assertThat(proxy.server().stats().command("getrange").errors()).isEqualTo(before + 1);
-    }
-
-    @Test
-    void aSplitWriteWhoseRepliesCannotBeMergedSaysThatItRan() {
-        try (TestProxy summing = TestProxy.before(
-                cluster, "tipline.overrides[0].command=mset", "tipline.overrides[0].response-policy=agg_sum")) {
-            Wire client = summing.connect();
-            assertThat(client.call("MSET a 1 b 2").text()).contains("the command ran, but");
-            assertThat(client.call("MGET a b").texts()).containsExactly("1", "2");
         }
     }
 }

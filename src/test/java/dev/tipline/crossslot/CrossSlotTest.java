@@ -75,6 +75,7 @@ class CrossSlotTest extends SharedServers {
                         Stream.of("RPUSH", "a"), IntStream.range(0, elements).boxed())
                 .toArray());
         Queue<String> popped = new ConcurrentLinkedQueue<>();
+        assertThat(client.ok("LMOVE a b LEFT RIGHT")).isEqualTo("0");
         Concurrently.run(6, worker -> {
             Wire wire = crossSlotProxy.connect();
             String command = List.of(
@@ -87,6 +88,9 @@ class CrossSlotTest extends SharedServers {
                     .get(worker);
             while (popped.size() < elements / 2) {
                 Reply reply = wire.call(command);
+                assertThat(reply.isError() && !reply.isError("ERR no such key"))
+                        .as(reply::text)
+                        .isFalse();
                 if (!reply.isNull() && command.contains("POP ")) {
                     popped.add(reply.isAggregate() ? reply.texts().get(1) : reply.text());
                 }
@@ -99,6 +103,7 @@ class CrossSlotTest extends SharedServers {
 
     @Test
     void aWriteToTheSourceInMidMoveIsNotLost() {
+        crossSlotProxy.connect().ok("SET a 0");
         Concurrently.run(2, worker -> {
             Wire wire = crossSlotProxy.connect();
             IntStream.range(0, worker == 0 ? 2000 : 100)
@@ -109,6 +114,9 @@ class CrossSlotTest extends SharedServers {
                         .mapToLong(key -> client.call("GET", key).asLong())
                         .sum())
                 .isEqualTo(2000);
+        assertThat(client.call("KEYS b*").elements())
+                .as("keys that were renamed")
+                .isNotEmpty();
     }
 
     @Test

@@ -15,12 +15,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Random multi-key commands against one server and against the proxy: the replies and the data must be the same. */
+@Timeout(value = 1, unit = TimeUnit.DAYS) // A property can make it as long as one likes.
 class DifferentialTest extends SharedServers {
     /** A capital stands for a random choice from {@link #CHOICES}; {@code ~} marks a reply that has no order. */
     private static final List<String> TEMPLATES = List.of(

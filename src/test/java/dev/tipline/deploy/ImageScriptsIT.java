@@ -1,12 +1,11 @@
 package dev.tipline.deploy;
 
 import static dev.tipline.fixture.Eventually.until;
-import static java.util.concurrent.TimeUnit.MINUTES;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import dev.tipline.fixture.Http;
 import dev.tipline.fixture.Processes;
-import dev.tipline.fixture.ProxyProcess;
 import dev.tipline.fixture.TestCluster;
 import dev.tipline.fixture.Wire;
 import java.io.File;
@@ -91,11 +90,13 @@ class ImageScriptsIT {
             builder.environment().merge("JAVA_OPTS", " " + options, String::concat);
             Process proxy = Processes.start(builder, log);
             try {
-                until(() -> !proxy.isAlive()
-                        || ProxyProcess.http(httpPort, "GET", "/actuator/health/readiness", null)
+                Processes.awaitReady(
+                        proxy,
+                        log,
+                        () -> Http.send(httpPort, "GET", "/actuator/health/readiness", null)
                                         .statusCode()
                                 == 200);
-                assertThat(proxy.isAlive()).as(() -> Processes.read(log)).isTrue();
+
                 try (Wire client = new Wire(port)) {
                     client.ok("MSET a 1 b 2");
                     assertThat(client.call("MGET a b").texts()).containsExactly("1", "2");
@@ -119,11 +120,7 @@ class ImageScriptsIT {
     }
 
     private int run(ProcessBuilder builder) {
-        return Processes.start(builder, log)
-                .onExit()
-                .orTimeout(6, MINUTES)
-                .join()
-                .exitValue();
+        return Processes.exitOf(Processes.start(builder, log));
     }
 
     private static List<Path> filesIn(Path one, Path other) throws IOException {

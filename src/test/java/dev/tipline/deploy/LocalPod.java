@@ -3,9 +3,8 @@ package dev.tipline.deploy;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.tipline.fixture.Eventually;
+import dev.tipline.fixture.Http;
 import dev.tipline.fixture.Processes;
-import dev.tipline.fixture.ProxyProcess;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.Probe;
 import io.fabric8.kubernetes.api.model.SecretKeySelector;
@@ -60,10 +59,8 @@ final class LocalPod implements AutoCloseable {
                                     : secrets.get(secret.getName()).get(secret.getKey()));
         }
         process = Processes.start(builder, root.resolve("log"));
-        Eventually.until(() -> !process.isAlive() || probe(chart.container().getReadinessProbe()) == 200);
-        assertThat(process.isAlive())
-                .as(() -> Processes.read(root.resolve("log")))
-                .isTrue();
+        Processes.awaitReady(
+                process, root.resolve("log"), () -> probe(chart.container().getReadinessProbe()) == 200);
     }
 
     /** Values that give the container free ports. */
@@ -98,12 +95,11 @@ final class LocalPod implements AutoCloseable {
 
     int probe(Probe probe) {
         int port = port(probe.getHttpGet().getPort().getStrVal());
-        return ProxyProcess.http(port, "GET", probe.getHttpGet().getPath(), null)
-                .statusCode();
+        return Http.send(port, "GET", probe.getHttpGet().getPath(), null).statusCode();
     }
 
     HttpResponse<String> get(String path, String token) {
-        return ProxyProcess.http(port("management"), "GET", path, token);
+        return Http.send(port("management"), "GET", path, token);
     }
 
     void terminate() {

@@ -5,7 +5,6 @@ import dev.tipline.fixture.ProxyProcess;
 import dev.tipline.fixture.TestCluster;
 import java.nio.file.Path;
 import java.util.Map;
-import java.util.concurrent.TimeUnit;
 
 /** Runs unchanged Celery, RQ and Sidekiq through the packaged proxy; see {@code scripts/frameworks}. */
 public final class JobQueues {
@@ -36,13 +35,9 @@ public final class JobQueues {
     private static int run(String url, String workerCommand, String clientCommand) {
         Path logs = Processes.newFolder();
         Process worker = start(url, workerCommand, logs.resolve("worker"));
-        int status = start(url, clientCommand, logs.resolve("client"))
-                .onExit()
-                .orTimeout(3, TimeUnit.MINUTES)
-                .join()
-                .exitValue();
+        int status = Processes.exitOf(start(url, clientCommand, logs.resolve("client")));
         worker.destroy();
-        worker.onExit().orTimeout(1, TimeUnit.MINUTES).join();
+        Processes.exitOf(worker);
         String workerLog = Processes.read(logs.resolve("worker"));
         String clientLog = Processes.read(logs.resolve("client"));
         boolean failed = status != 0 || workerLog.contains("CROSSSLOT") || workerLog.contains("tipline:");

@@ -64,7 +64,7 @@ class ProcessIT {
                 ProxyProcess proxy = ProxyProcess.before(cluster, "--tipline.server.drain-timeout=2m");
                 Wire client = new Wire(proxy.port())) {
             client.sendAll(List.of(Wire.request("BLPOP a 0"), Wire.request("SET b 1")));
-            Eventually.until(() -> cluster.masters().get(0).info("blocked_clients") == 1);
+            cluster.masters().get(0).awaitBlocked(1);
             proxy.process().destroy();
             Eventually.until(() -> proxy.get("health/readiness").statusCode() == 503
                     && proxy.log().contains("Draining"));

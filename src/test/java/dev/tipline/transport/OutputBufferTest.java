@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.tipline.fixture.Wire;
 import dev.tipline.resp.Reply;
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.UnpooledByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -16,6 +17,8 @@ import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -45,6 +48,26 @@ class OutputBufferTest {
         assertThat(allocator.metric().usedDirectMemory()).isLessThan(2 * output.backlog());
         output.clear();
         assertThat(allocator.metric().usedDirectMemory()).isZero();
+    }
+
+    @Test
+    void aLargeReplyStaysChargedWhileNettyHoldsItsLastPart() {
+        List<ChannelPromise> pending = new ArrayList<>();
+        EmbeddedChannel channel = new EmbeddedChannel(new ChannelOutboundHandlerAdapter() {
+            @Override
+            public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+                ((ByteBuf) message).release();
+                pending.add(promise);
+            }
+        });
+        MemoryAccount account =
+                new MemoryBudget(1 << 30, 1 << 30).newShare(Runnable::run).newAccount();
+        OutputBuffer output = new OutputBuffer(spare, channel, false, account);
+        output.write(new byte[1_000_000], 0, 1_000_000);
+        assertThat(output.flush()).isEqualTo(1_000_000);
+        assertThat(account.held()).isEqualTo(1_000_000);
+        pending.forEach(ChannelPromise::trySuccess);
+        assertThat(account.held()).isZero();
     }
 
     /** It rests on details of Netty's, which a new version could change without any other sign. */

@@ -51,8 +51,21 @@ class PacerTest {
 
     @Test
     void clientsThatOnlyWaitForANodeDelayNobody() {
-        IntStream.range(0, 5000).forEach(nth -> pacer.onClientBusy());
+        IntStream.range(0, 5000).forEach(nth -> pacer.onClientBusy(0));
         assertThat(steadyPause(1, 1)).isZero();
+    }
+
+    @Test
+    void aClientThatIsNeverIdleCountsOnceInEveryWindow() {
+        long[] tickets = new long[50];
+        long pause = 0;
+        for (int read = 0; read < 2010; read++) {
+            pacer.onRead(now, true);
+            tickets[read % 50] = pacer.onClientBusy(tickets[read % 50]);
+            now += MICROS_FOR_A_READ * MICRO;
+            pause = pacer.onTurnEnd(now);
+        }
+        assertThat(pause).isEqualTo((400 - 20) * MICRO);
     }
 
     /** The pause after many such turns, back to back. */
@@ -69,7 +82,7 @@ class PacerTest {
             if (busy.size() >= clientsInFlight) {
                 pacer.onClientIdle(busy.remove());
             }
-            busy.add(pacer.onClientBusy());
+            busy.add(pacer.onClientBusy(0));
             now += MICROS_FOR_A_READ * MICRO;
         }
         return pacer.onTurnEnd(now);

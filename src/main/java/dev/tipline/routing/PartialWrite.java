@@ -1,0 +1,31 @@
+package dev.tipline.routing;
+
+import dev.tipline.command.Command;
+import dev.tipline.resp.Errors;
+import dev.tipline.resp.Reply;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Makes the error of a split or fanned-out write say what has been applied, which one part's error alone does not. */
+final class PartialWrite {
+    private PartialWrite() {}
+
+    /** @param whole what the replies are from, such as {@code 3 nodes} */
+    static Reply admit(Command command, Reply merged, List<Reply> replies, Supplier<String> whole) {
+        if (command.isReadOnly() || !merged.isError()) {
+            return merged;
+        }
+        List<Reply> failures = replies.stream()
+                .filter(reply -> reply.isError() && !reply.equals(Errors.REPLY_TOO_LARGE))
+                .toList();
+        if (failures.isEmpty()) {
+            return merged.equals(Errors.REPLY_TOO_LARGE) ? merged : Errors.ranBut(Errors.causeOf(merged));
+        }
+        Reply cause = failures.stream()
+                .filter(Errors::isOutcomeUnknown)
+                .findFirst()
+                .orElse(failures.contains(merged) ? merged : failures.get(0));
+        int applied = replies.size() - failures.size();
+        return applied == 0 ? cause : Errors.partlyApplied(applied + " of " + whole.get(), cause);
+    }
+}

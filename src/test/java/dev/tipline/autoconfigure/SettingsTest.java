@@ -1,0 +1,30 @@
+package dev.tipline.autoconfigure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.tipline.fixture.Processes;
+import dev.tipline.fixture.TestProxy;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SettingsTest {
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = ';',
+            quoteCharacter = '`',
+            value = {
+                "tipline.cluster.nodes=redis; 'redis', which is not host:port",
+                "tipline.cluster.nodes=redis://user:hunter2@redis:1; not a URL",
+                "tipline.limits.clients=0; tipline.limits.clients is 0",
+                "tipline.backend.timeout=soon; tipline.backend.timeout is 'soon'",
+                "tipline.server.ssl.bundle=none; tipline.server.ssl.bundle is 'none'"
+            })
+    void aBadSettingStopsTheStart(String setting, String message) {
+        assertThatThrownBy(() -> TestProxy.started("127.0.0.1:" + Processes.freePort(), setting))
+                .satisfies(failure -> assertThat(
+                                SettingsFailureAnalyzer.describe(failure).orElseThrow())
+                        .contains(message)
+                        .doesNotContain("hunter2"));
+    }
+}
