@@ -167,8 +167,7 @@ public final class OutputBuffer {
         channel.write(rest).addListener(written -> release(whole));
     }
 
-    /** Only what a chunk holds is counted. So chunks grow only by being filled, and start small behind a slow reader.
-     */
+    /** Only what a chunk holds is counted, so chunks grow by being filled, and start small behind a slow reader. */
     private ByteBuf nextChunk(int length) {
         int size = Math.max(length, current == null ? 0 : Math.min(MAX_CHUNK, current.capacity() * 2));
         seal();
