@@ -21,7 +21,6 @@ final class ClientSocket {
     private final Channel channel;
     private final Loop loop;
     private final boolean usesTls;
-    private boolean reading = true;
 
     ClientSocket(Channel channel, Loop loop, boolean usesTls) {
         this.channel = channel;
@@ -46,8 +45,7 @@ final class ClientSocket {
     }
 
     void setReading(boolean read) {
-        if (read != reading) {
-            reading = read;
+        if (read != channel.config().isAutoRead()) {
             channel.config().setAutoRead(read);
         }
     }

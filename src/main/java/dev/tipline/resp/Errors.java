@@ -14,7 +14,7 @@ public final class Errors {
     public static final Reply NOT_IN_TRANSACTION = Reply.error("ERR Command not allowed inside a transaction");
     public static final Reply EXEC_ABORTED = Reply.error("EXECABORT Transaction discarded because of previous errors.");
 
-    static final Reply INTERNAL = proxy("internal error, see the proxy's log; the outcome is unknown");
+    static final Reply INTERNAL = outcomeUnknown("internal error, see the proxy's log");
     public static final Reply NOT_READY = notRun("the cluster has not been reached yet");
     public static final Reply OVERTAKEN =
             notRun("the cluster refused it for a moment, and a later command on the same key has run since");

@@ -133,6 +133,7 @@ public final class Transaction {
 
     /** EXEC. Ends the transaction and its watches, whatever the outcome. */
     public CompletableFuture<Reply> execute(Command exec, CommandRunner runner, Scripts scripts) {
+        // Until close() clears the watches, which lifts this too.
         dispatcher.setMastersOnly(true);
         if (slot == Slots.SEVERAL) {
             dispatcher.backend().tally(exec).crossedSlots();
